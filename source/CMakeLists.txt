@@ -24,7 +24,8 @@ set_target_properties(libkerf PROPERTIES OUTPUT_NAME kerf EXPORT_NAME kerf DEFIN
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 target_include_directories(libkerf PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(libkerf
   PUBLIC kerf_deal_ii
   PRIVATE Boost::headers LAPACK::LAPACK ZLIB::ZLIB PNG::PNG TIFF::TIFF

@@ -19,6 +19,7 @@ file(GLOB unit_folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/un
 list(REMOVE_ITEM unit_folders main.cc)
 add_library(unit_main OBJECT unit/main.cc)
 target_link_libraries(unit_main PUBLIC libkerf GTest::gtest GTest::gmock)
+target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR}/source)
 foreach(folder IN LISTS unit_folders)
   file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cc)
   add_executable(unit_${folder} ${sources})

@@ -14,10 +14,11 @@ def sources_in(*folders):
 
 
 def test_folders_include_only_from_above():
-    assert {path.name for path in (ROOT / "include" / "kerf").iterdir()} == set(LAYERS)
+    assert {path.name for path in (ROOT / "source").iterdir() if path.is_dir()} == set(LAYERS)
+    assert {path.name for path in (ROOT / "include" / "kerf").iterdir()} <= set(LAYERS)
     for depth, layer in enumerate(LAYERS):
         for path in sources_in(ROOT / "include" / "kerf" / layer, ROOT / "source" / layer):
-            included = set(re.findall(r"#include <kerf/(\w+)/", path.read_text()))
+            included = set(re.findall(r'#include (?:<kerf/|")(\w+)/', path.read_text()))
             assert included <= set(LAYERS[: depth + 1]), path
 
 
