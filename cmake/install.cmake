@@ -36,7 +36,7 @@ endforeach()
 
 configure_package_config_file(cmake/kerfConfig.cmake.in kerfConfig.cmake
   INSTALL_DESTINATION ${package_destination} PATH_VARS plugin_destination)
-write_basic_package_version_file(kerfConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(kerfConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT kerfTargets NAMESPACE kerf:: DESTINATION ${package_destination})
 install(FILES cmake/kerf_add_plugin.cmake ${PROJECT_BINARY_DIR}/kerfConfig.cmake
   ${PROJECT_BINARY_DIR}/kerfConfigVersion.cmake DESTINATION ${package_destination})
