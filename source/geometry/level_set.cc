@@ -14,7 +14,7 @@ std::unique_ptr<LevelSet> make_level_set(const Region &region, const Problem &pr
   const unsigned dim = problem.dimension;
   const std::string file = region.file.string();
   const Box &box = problem.mesh.box;
-  const auto periodic_cell = problem.homogenization ? std::optional(box) : std::nullopt;
+  const auto periodic_cell = problem.wraps_regions() ? std::optional(box) : std::nullopt;
 
   switch (region.kind)
   {
@@ -41,7 +41,7 @@ std::unique_ptr<LevelSet> make_level_set(const Region &region, const Problem &pr
       throw InputError(region.origin, "an Image file fills the box, and this mesh has none. "
                                       "Give the Mesh by its corners.");
     return make_image_level_set(parse_image(read_bytes(region.file, region.origin), file),
-                                region.image_threshold, box, dim, problem.homogenization,
+                                region.image_threshold, box, dim, problem.is_periodic(),
                                 region.origin);
 
   case Region::Kind::rest:

@@ -36,25 +36,41 @@ EntryDeclaration corner(const std::string &name, const std::string &coordinate,
 
 Entries top_entries()
 {
-  return {choice("Dimension", {"2", "3"}, "The number of coordinates."),
-          choice("Physics", {"elasticity", "diffusion"},
-                 "The equation: `-div stress = Source` or `-div(k grad u) = Source`."),
-          choice("Plane", {"strain", "stress"},
-                 "`strain` suits a long body and `stress` a thin plate.",
-                 Applies::plane_elasticity),
-          choice("Analysis", {"static", "homogenization"},
-                 "`homogenization` takes the box as a periodic cell, round which shapes wrap, and "
-                 "finds its effective tensor. It takes no loads or boundary conditions."),
-          {"Method", "A plugin's name, or several separated by commas to compare them.",
-           "ghost-penalty"},
-          input_path("Plugin path", "plugins",
-                     "Folders, separated by commas, that are searched before `KERF_PLUGIN_PATH` "
-                     "and the installed plugins."),
-          optional("Constants", "a=1, b=2*a",
-                   "Names for use in any number or expression. Each may use the earlier ones."),
-          choice("Manufactured solution", {"false", "true"},
-                 "Derive each source, jump and load that is not given from the exact solutions. "
-                 "Boundaries with no section get the exact value.")};
+  return {
+      choice("Dimension", {"2", "3"}, "The number of coordinates."),
+      choice("Physics", {"elasticity", "diffusion", "thermoelasticity"},
+             "The equation: `-div stress = Source`, `-div(k grad u) = Source`, or conduction and "
+             "then the stress that its temperature causes. The last takes the entries of both."),
+      choice("Plane", {"strain", "stress", "generalized"},
+             "`strain` suits a long body whose ends are held, and `stress` a thin plate. "
+             "`generalized` is a long body whose strain along z is uniform; its cell gives the "
+             "whole 6 x 6 tensor.",
+             Applies::plane_elasticity),
+      choice("Analysis", {"static", "homogenization", "cell"},
+             "`homogenization` takes the box as a cell and finds its effective tensor. `cell` "
+             "puts the one load of section `Load` on it. Neither takes boundary conditions."),
+      choice("Sides", {"periodic", "mirrored", "uniform strain", "uniform stress"},
+             "What holds on the sides of a cell. `mirrored` makes each a plane of symmetry or "
+             "antisymmetry; in diffusion, that fixes the ends and closes the sides."),
+      choice("Wrap shapes", {"false", "true"},
+             "Let a shape that crosses a side of the box come back in at the opposite one, as it "
+             "always does in a periodic cell."),
+      optional("Temperature", "20 + 100*x",
+               "What `Thermal expansion` acts on. The reference if not given; thermoelasticity "
+               "computes it.",
+               Applies::elasticity),
+      {"Reference temperature", "The temperature at which nothing is stressed.", "0", "",
+       Applies::elasticity},
+      {"Method", "A plugin's name, or several separated by commas to compare them.",
+       "ghost-penalty"},
+      input_path("Plugin path", "plugins",
+                 "Folders, separated by commas, that are searched before `KERF_PLUGIN_PATH` "
+                 "and the installed plugins."),
+      optional("Constants", "a=1, b=2*a",
+               "Names for use in any number or expression. Each may use the earlier ones."),
+      choice("Manufactured solution", {"false", "true"},
+             "Derive each source, jump and load that is not given from the exact solutions. "
+             "Boundaries with no section get the exact value.")};
 }
 
 Entries mesh_entries()
@@ -63,7 +79,8 @@ Entries mesh_entries()
           corner("Upper corner", "1", "The box's greatest coordinates."),
           {"Cells",
            "The number of cells along every axis, or one number per axis. Multiples of a high "
-           "power of two give multigrid the most levels.",
+           "power of two give multigrid the most levels. A method on a grid takes the voxels of an "
+           "image by default.",
            "16", "", Applies::box_mesh},
           choice("Diagonal", {"rising", "falling"}, "How methods on triangles split a square."),
           input_path("File", "part.msh",
@@ -79,10 +96,15 @@ Entries material_entries()
                  "The region is a union of shapes: a CSV file with the header `x,y,r` (discs), "
                  "`x,y,z,r` (spheres) or `x0,y0,z0,x1,y1,z1,r` (round-ended fibres)."),
       input_path("Surface file", "grain.stl", "The region is the inside of a closed STL surface."),
-      input_path("Image file", "scan.tif",
-                 "The region is the voxels above the threshold. The image fills the box, with its "
-                 "first row at the top in 2D and its pages along z."),
+      input_path(
+          "Image file", "scan.tif",
+          "The region is the voxels above the threshold, or those of `Image labels`. A TIFF, PNG "
+          "or PGM file, a folder of them, `.npy`, `.mhd` or `FILE.h5:/dataset`. The image fills "
+          "the box, with its first row at the top and its pages along z."),
       optional("Image threshold", "128", "The grey value that bounds the region."),
+      optional("Image labels", "1, 4-9",
+               "The stored values that make up the region, or `all`. Each label is a grain, bonded "
+               "to its neighbours."),
       choice("Void", {"false", "true"}, "Make the region a hole."),
       optional("Young modulus", "70e9", "Positive. Give it with `Poisson ratio`.",
                Applies::elasticity),
@@ -93,12 +115,40 @@ Entries material_entries()
                "the two above.",
                Applies::elasticity),
       optional("Mu", "27e9", "The shear modulus. Positive.", Applies::elasticity),
-      optional("Conductivity", "1", "Positive.", Applies::diffusion),
+      optional("Engineering constants", "230e9; 15e9; 0.2; 0.07; 15e9",
+               "`E1; E2; E3; nu12; nu13; nu23; G12; G13; G23`, or `E1; E2; nu12; nu23; G12` if "
+               "isotropic round axis 1. `nu12` is the contraction along 2 under a pull along 1. "
+               "Always those of the 3D material.",
+               Applies::elasticity),
+      optional("Stiffness tensor", "168e9; 121e9; 75e9",
+               "The 21 entries of the upper triangle, row by row in the order `11, 22, 33, 23, 13, "
+               "12`; or `C11; C12; C44` if cubic.",
+               Applies::elasticity),
+      optional("Conductivity", "1",
+               "Positive: one value, or one per material axis. Of two, the second holds for axis 3 "
+               "too.",
+               Applies::diffusion),
+      optional(
+          "Thermal expansion", "23e-6",
+          "The strain per degree: one value, or three along the material axes. It has a z part "
+          "in 2D too.",
+          Applies::elasticity),
+      optional(
+          "Axis 1", "1; 1; 0",
+          "The material's first axis, of any length; x if not given. `fibre` follows each fibre "
+          "of a `Shapes file`, which for a disc runs along z."),
+      optional("Axis 2", "0; 0; 1",
+               "Its second axis. If not given, perpendicular to axis 1 and to z."),
+      input_path("Orientations file", "grains.csv",
+                 "The axes of each of the `Image labels`: a CSV file with the header "
+                 "`label,phi1,Phi,phi2`, for Bunge's angles in degrees."),
       optional("Source", "0; -2.6e4",
-               "The body force or heat source per volume. Zero if not given."),
+               "The body force per volume or, in diffusion, the source. Zero if not given."),
+      optional("Heat source", "1e6", "Per volume. Zero if not given.", Applies::thermoelasticity),
       optional("Eigenstrain", "1e-3",
                "The strain that is free of stress: one value if isotropic, else `xx; yy; xy` or "
-               "`xx; yy; zz; yz; xz; xy`, with tensor shears. In 2D it has no z part.",
+               "`xx; yy; zz; yz; xz; xy`, with tensor shears. In plane strain and plane stress it "
+               "has no z part.",
                Applies::elasticity),
       optional("Exact solution", "x*y; 0",
                "Switches on error norms. Give it for every material or for none."),
@@ -119,7 +169,35 @@ Entries boundary_entries()
           optional("Pressure", "1e5", "Adds `-Pressure n` to the traction.", Applies::elasticity),
           optional("Value", "0", "An expression, or `exact`.", Applies::diffusion),
           optional("Flux", "1", "`k grad u . n`, with n out of the body, or `exact`.",
+                   Applies::diffusion),
+          optional("Convection", "25; 20", "`h; ambient`: adds the inflow `h (ambient - u)`.",
                    Applies::diffusion)};
+}
+
+Entries image_entries()
+{
+  return {
+      optional("Voxel size", "2e-6",
+               "One length, or one per axis. It sets the box, from `Lower corner`.",
+               Applies::box_mesh),
+      optional("Crop", "0:128, 0:128, 40:168",
+               "Ranges of the columns, rows and pages as stored, from 0 with the end left out."),
+      {"Smoothing", "The width of a Gaussian, in voxels, that is applied before a threshold.", "0"},
+      optional("Channel", "0", "Which of an image's channels to take, from 0.")};
+}
+
+Entries load_entries()
+{
+  return {
+      optional("Mean strain", "0.01; free; 0",
+               "In the order of the effective tensor, with engineering shears. A component that "
+               "is `free` has its `Mean stress`; all are if this is not given.",
+               Applies::elasticity),
+      optional("Mean stress", "0; 1e6; 0", "Of the free components. Zero if not given.",
+               Applies::elasticity),
+      optional("Mean gradient", "1; free", "As `Mean strain`.", Applies::pure_diffusion),
+      optional("Mean flux", "0; 1", "`-k grad u`, of the free components. Zero if not given.",
+               Applies::pure_diffusion)};
 }
 
 Entries interface_entries()
@@ -159,7 +237,10 @@ Entries refinement_entries()
 Entries solver_entries()
 {
   return {choice("Type", {"auto", "direct", "iterative"}, "`auto` picks the quicker."),
-          {"Tolerance", "The relative residual at which the iteration stops.", "1e-10"},
+          {"Tolerance",
+           "The relative residual at which the iteration stops. If it is not given, a method on a "
+           "grid stops when the energy has settled to four digits.",
+           "1e-10"},
           {"Maximum iterations", "The run fails if the iteration needs more.", "1000"}};
 }
 
@@ -191,6 +272,7 @@ const std::vector<SectionDeclaration> &section_declarations()
        "Semicolons separate components, and commas coordinates. Any consistent units will do.",
        top_entries()},
       {"Mesh", false, "The mesh need not follow the materials.", mesh_entries()},
+      {"Image", false, "How every `Image file` is taken.", image_entries()},
       {"Material", true,
        "One section per material. Where regions overlap the earlier material wins, and the one "
        "material with no geometry fills the rest. Moduli, sources and solutions are expressions in "
@@ -206,6 +288,7 @@ const std::vector<SectionDeclaration> &section_declarations()
        "Gmsh name. A boundary with no section is free of load. Loads may use the normal `nx, ny, "
        "nz`.",
        boundary_entries()},
+      {"Load", false, "The load of `Analysis = cell`.", load_entries()},
       {"Method",
        true,
        "The options of one method. They are ignored unless `Method` selects it.",
@@ -233,7 +316,10 @@ std::string describe(const Applies applies)
   case Applies::plane_elasticity:
     return "Physics = elasticity with Dimension = 2";
   case Applies::diffusion:
+  case Applies::pure_diffusion:
     return "Physics = diffusion";
+  case Applies::thermoelasticity:
+    return "Physics = thermoelasticity";
   case Applies::box_mesh:
     return "a mesh with no File";
   default:

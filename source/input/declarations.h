@@ -9,10 +9,12 @@ namespace kerf
 enum class Applies
 {
   always,
-  elasticity,
+  elasticity, ///< And thermoelasticity, as are the next two.
   plane_elasticity,
   diffusion,
-  box_mesh
+  box_mesh,
+  pure_diffusion, ///< Not thermoelasticity.
+  thermoelasticity
 };
 
 struct EntryDeclaration

@@ -7,8 +7,8 @@ namespace kerf
 /// What follows from an exact solution by a material's law.
 struct ExactFields
 {
-  /// @p material needs its moduli and eigenstrain. @p given_pressure counts if it is
-  /// incompressible.
+  /// @p material needs its moduli, axes, expansion and eigenstrain. @p given_pressure counts if it
+  /// is incompressible.
   ExactFields(const Problem &problem, const Material &material,
               const std::vector<Expression> &solution, const Expression &given_pressure);
 

@@ -79,6 +79,17 @@ std::string with_absolute_paths(const Entry &entry)
   return join(paths, ", ");
 }
 
+/// Whether the default of an entry would, if written out, mean something else than leaving it out.
+bool is_left_open(const Section &section, const std::string &name, const Problem &problem)
+{
+  const std::string entry = section.title() + "/" + name;
+  const bool has_image = std::any_of(problem.materials.begin(), problem.materials.end(),
+                                     [](const Material &material)
+                                     { return material.region.kind == Region::Kind::image; });
+  return section.find(name) == nullptr &&
+         (entry == "Solver/Tolerance" || (entry == "Mesh/Cells" && has_image));
+}
+
 std::string entries_in_force(const Section &section, const Context &context)
 {
   std::string text;
@@ -91,8 +102,10 @@ std::string entries_in_force(const Section &section, const Context &context)
     const std::string value = entry == nullptr         ? context.default_of(declared)
                               : declared.is_input_path ? with_absolute_paths(*entry)
                                                        : entry->value;
-    if (context.holds(declared.applies) && !value.empty())
-      text += statement(declared.name, value);
+    const bool is_overruled = declared.name == "Upper corner" && context.problem.image.voxel_size;
+    if (context.holds(declared.applies) && !value.empty() && !is_overruled)
+      text += (is_left_open(section, declared.name, context.problem) ? "# " : "") +
+              statement(declared.name, value);
   }
   return text;
 }
@@ -153,7 +166,9 @@ std::string print_as_used(const ParameterTree &tree, const Context &context)
   std::vector<std::string> blocks;
   for (const SectionDeclaration &declaration : section_declarations())
     for (const Section *section : tree.sections(declaration.kind))
-      blocks.push_back(enclosed(section->title(), entries_in_force(*section, context)));
+      if (const std::string body = entries_in_force(*section, context);
+          !body.empty() || declaration.is_named)
+        blocks.push_back(enclosed(section->title(), body));
   return join(blocks, "\n");
 }
 

@@ -62,7 +62,7 @@ void read_load(const SectionReader &reader, const std::string &value_name, Condi
   const std::vector<std::string> given = reader.given({name, "Pressure"});
   if (given.empty())
   {
-    condition.load_is_exact = problem.manufactured && !all_fixed;
+    condition.load_is_exact = problem.manufactured && !all_fixed && !condition.convection.given();
     return;
   }
   if (all_fixed)
@@ -73,8 +73,8 @@ void read_load(const SectionReader &reader, const std::string &value_name, Condi
   if (reader.is(name, "exact"))
   {
     require_exact_solutions(reader, name);
-    if (reader.has("Pressure"))
-      reader.fail("Pressure", "Traction = exact is the whole load. Keep one of the two.");
+    if (const char *other = is_elastic(reader) ? "Pressure" : "Convection"; reader.has(other))
+      reader.fail(other, name + " = exact is the whole load. Keep one of the two.");
     condition.load_is_exact = true;
     return;
   }
@@ -95,6 +95,20 @@ void read_load(const SectionReader &reader, const std::string &value_name, Condi
   condition.load = Formula(load, reader.origin(given[0]));
 }
 
+Formula read_convection(const SectionReader &reader, const Condition &condition)
+{
+  if (is_elastic(reader) || !reader.has("Convection"))
+    return {};
+  if (condition.fixed[0])
+    reader.fail("Convection", "Value is prescribed here, so convection would do nothing. Keep one "
+                              "of the two.");
+  Formula convection = reader.formula("Convection", 2, SectionReader::normal);
+  if (convection[0].is_constant() && convection[0].constant() < 0)
+    reader.fail("Convection", "h = " + exact_text(convection[0].constant()) +
+                                  " is negative. Write h, from 0, and then the ambient value.");
+  return convection;
+}
+
 Condition read_condition(const SectionReader &reader, const unsigned allowed_in_value)
 {
   refuse_in_homogenization(reader, condition_entries());
@@ -102,6 +116,7 @@ Condition read_condition(const SectionReader &reader, const unsigned allowed_in_
   Condition condition;
   condition.origin = reader.section.origin;
   read_prescribed_value(reader, value_name, allowed_in_value, condition);
+  condition.convection = read_convection(reader, condition);
   read_load(reader, value_name, condition);
   return condition;
 }

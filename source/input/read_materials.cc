@@ -3,6 +3,7 @@
 
 #include "exact_fields.h"
 #include "read_sections.h"
+#include "voigt.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,16 +15,18 @@ namespace
 /// In the order of Region::Kind, after `rest`.
 const std::vector<std::string> geometry_entries = {"Level set", "Shapes file", "Surface file",
                                                    "Image file"};
-const std::vector<std::string> engineering_moduli = {"Young modulus", "Poisson ratio"};
-const std::vector<std::string> lame_moduli = {"Lambda", "Mu"};
 
 Region read_region(const SectionReader &reader)
 {
   const std::vector<std::string> given = reader.given(geometry_entries);
   if (given.size() > 1)
     reader.fail(given[1], "the region is already given by " + given[0] + ". Keep one of the two.");
-  if (reader.has("Image threshold") && !reader.has("Image file"))
-    reader.fail("Image threshold", "there is no image. Add an Image file, or remove this entry.");
+  const std::vector<std::string> of_image = reader.given({"Image threshold", "Image labels"});
+  if (!of_image.empty() && !reader.has("Image file"))
+    reader.fail(of_image[0], "there is no image. Add an Image file, or remove this entry.");
+  if (of_image.size() > 1)
+    reader.fail(of_image[1],
+                "the voxels are already chosen by Image threshold. Keep one of the two.");
 
   Region region;
   region.origin = given.empty() ? reader.section.origin : reader.origin(given[0]);
@@ -38,87 +41,43 @@ Region read_region(const SectionReader &reader)
     region.file = reader.path(given[0]);
   if (reader.has("Image threshold"))
     region.image_threshold = reader.number("Image threshold");
+  if (reader.has("Image labels"))
+    region.image_labels = read_labels(reader);
   return region;
 }
 
-Expression positive(const SectionReader &reader, const std::string &name)
-{
-  Expression value = reader.scalar(name);
-  if (value.is_constant() && value.constant() <= 0)
-    reader.fail(name, exact_text(value.constant()) +
-                          " is not positive. Write a value above 0; for a hole, set Void = true.");
-  return value;
-}
-
-/// Mu and lambda.
-std::vector<Expression> from_engineering_moduli(const SectionReader &reader)
-{
-  const Expression young = positive(reader, "Young modulus"), nu = reader.scalar("Poisson ratio");
-  if (nu.is_constant() && (nu.constant() <= -1 || nu.constant() > 0.5))
-    reader.fail("Poisson ratio", exact_text(nu.constant()) +
-                                     " is out of range. Write a value above -1 and at most 0.5.");
-  const Expression mu = young / (2 * (1 + nu));
-  if (reader.context.problem.plane_stress)
-    return {mu, young * nu / (1 - nu * nu)};
-  return {mu, nu.is(0.5) ? HUGE_VAL : young * nu / ((1 + nu) * (1 - 2 * nu))};
-}
-
-std::vector<Expression> from_lame_moduli(const SectionReader &reader)
-{
-  const Expression mu = positive(reader, "Mu"),
-                   lambda = reader.scalar("Lambda", SectionReader::infinity);
-  if (mu.is_constant() && lambda.is_constant() && 3 * lambda.constant() + 2 * mu.constant() <= 0)
-    reader.fail("Lambda", exact_text(lambda.constant()) +
-                              " leaves no positive bulk modulus. Write a value above -2/3 of Mu.");
-  if (reader.context.problem.plane_stress)
-    return {mu, lambda.is(HUGE_VAL) ? 2 * mu : 2 * mu * (lambda / (lambda + 2 * mu))};
-  return {mu, lambda};
-}
-
-Formula read_moduli(const SectionReader &reader)
-{
-  if (reader.context.problem.physics == Physics::diffusion)
-  {
-    if (!reader.has("Conductivity"))
-      throw InputError(reader.section.origin,
-                       "it has no conductivity. Set Conductivity, or Void = true.");
-    return {{positive(reader, "Conductivity"), 0}, reader.origin("Conductivity")};
-  }
-
-  const auto engineering = reader.given(engineering_moduli), lame = reader.given(lame_moduli);
-  const std::string pairs = "Young modulus and Poisson ratio, or Lambda and Mu";
-  if (engineering.empty() && lame.empty())
-    throw InputError(reader.section.origin, "it has no moduli. Set " + pairs + ", or Void = true.");
-  if (!engineering.empty() && !lame.empty())
-    reader.fail(lame[0], "the moduli are given twice over, here and by " + engineering[0] +
-                             ". Keep either " + pairs + ".");
-  const auto &pair = lame.empty() ? engineering_moduli : lame_moduli;
-  for (unsigned k = 0; k < 2; ++k)
-    if (!reader.has(pair[k]))
-      reader.fail(pair[1 - k], "one modulus is not enough. Set " + pair[k] + " too.");
-
-  const auto moduli = lame.empty() ? from_engineering_moduli(reader) : from_lame_moduli(reader);
-  Origin origin = reader.origin(pair[0]);
-  origin.entry = reader.section.origin_of(join(pair, " and ")).entry;
-  if (moduli[0].is(HUGE_VAL))
-    throw InputError(origin, "the shear modulus overflows. Use larger units.");
-  return {moduli, origin};
-}
-
-Formula read_eigenstrain(const SectionReader &reader)
+void read_eigenstrain(const SectionReader &reader, Material &material)
 {
   if (!reader.has("Eigenstrain"))
-    return {};
-  const unsigned dim = reader.context.problem.dimension, n_voigt = dim * (dim + 1) / 2;
-  const std::vector<Expression> voigt = reader.components("Eigenstrain", {1, n_voigt});
+    return;
+  const Problem &problem = reader.context.problem;
+  const unsigned dim = problem.dimension;
+  const std::vector<Expression> given = reader.components(
+      "Eigenstrain",
+      problem.generalized_plane ? std::vector{1U, 3U, 6U} : std::vector{1U, dim * (dim + 1) / 2});
+  voigt::Vector<Expression> strain{};
+  for (unsigned k = 0; k < given.size(); ++k)
+    strain[given.size() == 3 ? voigt::in_plane[k] : k] = given[k];
+  if (given.size() == 1)
+    strain[1] = strain[2] = given[0];
+
   std::vector<Expression> tensor;
   for (unsigned i = 0; i < dim; ++i)
     for (unsigned j = 0; j < dim; ++j)
-      if (voigt.size() == 1)
-        tensor.push_back(i == j ? voigt[0] : 0);
-      else
-        tensor.push_back(voigt[i == j ? i : n_voigt - i - j]);
-  return {tensor, reader.origin("Eigenstrain")};
+      tensor.push_back(strain[voigt::index(i, j)]);
+  material.eigenstrain = Formula(tensor, reader.origin("Eigenstrain"));
+  if (problem.generalized_plane)
+    material.eigenstrain_out_of_plane =
+        Formula({strain[2], strain[3], strain[4]}, reader.origin("Eigenstrain"));
+}
+
+Formula read_expansion(const SectionReader &reader)
+{
+  if (!reader.has("Thermal expansion"))
+    return {};
+  std::vector<Expression> coefficients = reader.components("Thermal expansion", {1, 3});
+  coefficients.resize(3, coefficients.front());
+  return {coefficients, reader.origin("Thermal expansion")};
 }
 
 void read_exact_solution(const SectionReader &reader, Material &material)
@@ -136,6 +95,9 @@ void read_exact_solution(const SectionReader &reader, Material &material)
   if (material.is_incompressible && !reader.has("Exact pressure"))
     reader.fail("Exact solution", "in an incompressible material the pressure does not follow from "
                                   "it. Set Exact pressure too.");
+  if (material.axes.follow_fibres || !material.axes.orientations_file.empty())
+    reader.fail("Exact solution", "its stress cannot be derived with axes that come from a file. "
+                                  "Give Axis 1 as expressions, or remove this entry.");
 
   const ExactFields fields(problem, material,
                            reader.components("Exact solution", {problem.n_components()}),
@@ -158,18 +120,21 @@ Material read_material(const SectionReader &reader)
   if (material.is_void)
   {
     for (const Entry &entry : reader.section.entries)
-      if (entry.name != "Void" && entry.name != "Image threshold" &&
+      if (entry.name != "Void" && entry.name != "Image threshold" && entry.name != "Image labels" &&
           std::count(geometry_entries.begin(), geometry_entries.end(), entry.name) == 0)
         reader.fail(entry.name, "a void has only a region. Remove this entry, or Void = true.");
     return material;
   }
 
-  refuse_in_homogenization(reader, {"Source", "Eigenstrain", "Exact solution"});
-  material.moduli = read_moduli(reader);
-  material.is_incompressible = material.moduli[1].is(HUGE_VAL);
+  refuse_in_homogenization(reader, {"Source", "Heat source", "Exact solution"});
+  if (!reader.context.problem.cell_load)
+    refuse_in_homogenization(reader, {"Eigenstrain"});
+  read_moduli(reader, material);
+  material.axes = read_axes(reader, material.region);
+  material.thermal_expansion = read_expansion(reader);
   if (!is_left_to_derive(reader, "Source"))
     material.source = reader.formula("Source", reader.context.problem.n_components());
-  material.eigenstrain = read_eigenstrain(reader);
+  read_eigenstrain(reader, material);
   read_exact_solution(reader, material);
   return material;
 }
@@ -182,7 +147,9 @@ void check_is_no_slip(const Section &section, const std::vector<Material> &earli
     if (material.origin.line > 0)
       names.push_back(material.name);
   if (section.origin.line == 0 && section.entries.size() == 1 && !names.empty() &&
-      section.find("Conductivity") == nullptr && section.find("Void") == nullptr)
+      section.find("Conductivity") == nullptr && section.find("Void") == nullptr &&
+      section.find("Engineering constants") == nullptr &&
+      section.find("Stiffness tensor") == nullptr)
     throw InputError(section.origin,
                      "the file has no such material. " + suggestion(section.name, names));
 }
@@ -201,7 +168,10 @@ void check_one_fills_the_rest(const std::vector<Material> &materials, const Mesh
                                             join(geometry_entries, ", ") + ".");
     filler = &material;
   }
-  if (filler == nullptr)
+  // Whether labels leave a rest is known only once the image is read.
+  if (filler == nullptr && std::none_of(materials.begin(), materials.end(),
+                                        [](const Material &material)
+                                        { return material.region.image_labels.has_value(); }))
     throw InputError(materials.back().origin,
                      "every material has a geometry, so none fills the rest. Remove this one's, or "
                      "add a material without one, with Void = true if the rest is empty.");

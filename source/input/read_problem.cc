@@ -13,16 +13,49 @@ namespace
 {
 constexpr std::uint64_t max_cells_per_axis = 1'000'000, max_cells = 2'000'000'000;
 
-void read_top_level(const SectionReader &top, Problem &problem)
+void read_temperature(const SectionReader &top, Problem &problem)
 {
+  if (problem.physics != Physics::elasticity)
+    return;
+  if (top.context.is_thermoelastic && top.has("Temperature"))
+    top.fail("Temperature", "thermoelasticity computes the temperature. Remove this entry, or set "
+                            "Physics = elasticity.");
+  if (top.context.is_thermoelastic && problem.cell_load)
+    top.fail("Analysis", "a cell under one load takes its temperature as given. Set Physics = "
+                         "elasticity and a Temperature.");
+  if (!problem.cell_load)
+    refuse_in_homogenization(top, {"Temperature"});
+  problem.temperature = top.formula("Temperature", 1);
+  problem.reference_temperature = top.number("Reference temperature");
+}
+
+void read_top_level(const ParameterTree &tree, Context &context, Problem &problem)
+{
+  const SectionReader top(tree.only(""), context);
+  for (const Entry &entry : top.section.entries)
+    problem.top_level_origins[entry.name] = entry.origin;
   problem.dimension = 2 + top.choice("Dimension");
-  problem.physics = static_cast<Physics>(top.choice("Physics"));
+  problem.physics = top.choice("Physics") == 1 ? Physics::diffusion : Physics::elasticity;
+  context.is_thermoelastic = top.choice("Physics") == 2;
   top.check_entries_apply();
   problem.plane_stress = top.choice("Plane") == 1;
-  problem.homogenization = top.choice("Analysis") == 1;
+  problem.generalized_plane = top.choice("Plane") == 2;
+  problem.homogenization = top.choice("Analysis") != 0;
+  problem.sides = static_cast<Problem::Sides>(top.choice("Sides"));
+  if (!problem.homogenization && problem.sides != Problem::Sides::periodic)
+    top.fail("Sides", "these are the sides of a cell. Set Analysis = homogenization or cell, or "
+                      "write Boundary sections in place of this entry.");
+  problem.wrap_shapes = top.flag("Wrap shapes");
+  problem.cell_load = read_cell_load({tree.only("Load"), context}, top.choice("Analysis") == 2);
+  read_temperature(top, problem);
   problem.manufactured = top.flag("Manufactured solution");
   if (problem.manufactured)
     refuse_in_homogenization(top, {"Manufactured solution"});
+  if (problem.manufactured && (context.is_thermoelastic || problem.generalized_plane))
+    top.fail("Manufactured solution",
+             std::string("the displacement does not tell the ") +
+                 (context.is_thermoelastic ? "temperature" : "strain along z") +
+                 ", so nothing can be derived from it. Write the sources and loads out.");
   if (top.has("Plugin path"))
     problem.plugin_path = top.section.find("Plugin path")->paths();
 }
@@ -61,19 +94,60 @@ void check_extent(const SectionReader &reader, const MeshDescription &mesh, cons
     reader.fail(name, span + ", so rounding would blur its cells. Move it nearer the origin.");
 }
 
-void read_mesh(const SectionReader &reader, MeshDescription &mesh)
+void read_mesh(const SectionReader &reader, const bool is_sized_by_image, MeshDescription &mesh)
 {
   refuse_in_homogenization(reader, {"File"});
   mesh.file = reader.path("File");
   reader.check_entries_apply();
   mesh.origin = reader.origin(reader.has("File") ? "File" : "Cells");
   mesh.rising_diagonal = reader.choice("Diagonal") == 0;
+  if (reader.has("File") && reader.context.problem.wrap_shapes)
+    reader.fail("File", "shapes wrap round a box. Remove this entry, or Wrap shapes.");
   if (reader.has("File"))
     return;
+  mesh.cells_are_default = !reader.has("Cells");
   mesh.box = {reader.point("Lower corner"), reader.point("Upper corner")};
   mesh.cells = read_cells(reader);
-  for (unsigned axis = 0; axis < reader.context.problem.dimension; ++axis)
+  for (unsigned axis = 0; axis < reader.context.problem.dimension && !is_sized_by_image; ++axis)
     check_extent(reader, mesh, axis);
+}
+
+/// Whether anything strains a cell under one load.
+void check_cell_is_loaded(const Problem &problem)
+{
+  const Problem::CellLoad &load = *problem.cell_load;
+  bool is_loaded = false;
+  for (unsigned i = 0; i < load.strain.size(); ++i)
+    is_loaded |= load.strain[i].value_or(load.stress[i]) != 0;
+  for (const Material &material : problem.materials)
+    is_loaded |= !material.eigenstrain.is_zero() || !material.eigenstrain_out_of_plane.is_zero() ||
+                 (problem.temperature.given() && material.thermal_expansion.given());
+  if (!is_loaded)
+    log::warn(load.origin.prefix() +
+              "nothing loads the cell. Give a mean value in subsection Load" +
+              (problem.physics == Physics::diffusion ? "." : ", a Temperature or an Eigenstrain."));
+}
+
+void warn_of_doubtful_heat(const ParameterTree &tree, const Problem &problem)
+{
+  const bool is_plane_strain =
+      problem.dimension == 2 && !problem.plane_stress && !problem.generalized_plane;
+  bool expands = false;
+  const std::vector<const Section *> sections = tree.sections("Material");
+  for (unsigned m = 0; m < sections.size(); ++m)
+  {
+    expands |= problem.materials[m].thermal_expansion.given();
+    const Formula &strain = problem.materials[m].eigenstrain;
+    if (is_plane_strain && !strain.is_zero() &&
+        split(sections[m]->find("Eigenstrain")->value, ';').size() < 3)
+      log::warn(strain.origin().prefix() +
+                "in plane strain one value has no z part, so it is not a thermal strain. For that, "
+                "set Thermal expansion and a Temperature; else write it as xx; yy; xy.");
+  }
+  if (!expands && (problem.temperature.given() || problem.conduction))
+    log::warn(
+        problem.top_level_origins.at(problem.conduction ? "Physics" : "Temperature").prefix() +
+        "no material has a Thermal expansion, so the temperature causes no stress.");
 }
 
 double read_tolerance(const SectionReader &reader)
@@ -108,6 +182,7 @@ SolverSettings read_solver(const SectionReader &reader)
   solver.origin = reader.origin("Type");
   solver.type = static_cast<SolverSettings::Type>(reader.choice("Type"));
   solver.tolerance = read_tolerance(reader);
+  solver.tolerance_is_default = !reader.has("Tolerance");
   solver.maximum_iterations = reader.count("Maximum iterations", 1'000'000'000);
   return solver;
 }
@@ -116,7 +191,8 @@ Coordinates read_probe(const SectionReader &reader, const std::string &text)
 {
   const Problem &problem = reader.context.problem;
   Coordinates probe = reader.point("Probes", text);
-  for (unsigned axis = 0; axis < problem.dimension && problem.mesh.file.empty(); ++axis)
+  const bool knows_box = problem.mesh.file.empty() && !problem.image.voxel_size;
+  for (unsigned axis = 0; axis < problem.dimension && knows_box; ++axis)
   {
     const double lower = problem.mesh.box.lower[axis], upper = problem.mesh.box.upper[axis];
     const double inside = std::clamp(probe[axis], lower, upper);
@@ -156,9 +232,11 @@ Problem read_clean_text(const std::string &text, const std::string &name,
   problem.origin.file = name;
   Context context{problem, {}};
   context.constants = read_constants({tree.top(), context});
-  read_top_level({tree.top(), context}, problem);
+  read_top_level(tree, context, problem);
   problem.methods = read_methods(tree, context, options_of);
-  read_mesh({tree.only("Mesh"), context}, problem.mesh);
+  read_mesh({tree.only("Mesh"), context}, tree.only("Image").find("Voxel size") != nullptr,
+            problem.mesh);
+  problem.image = read_image_settings(tree, context);
   problem.materials = read_materials(tree, context);
   const std::vector<InterfaceLaw> laws = read_interfaces(tree, context);
   for (std::size_t m = 0; m < laws.size(); ++m)
@@ -168,7 +246,12 @@ Problem read_clean_text(const std::string &text, const std::string &name,
   problem.solver = read_solver({tree.only("Solver"), context});
   problem.output = read_output({tree.only("Output"), context});
   problem.parameters_as_used = print_as_used(tree, context);
+  if (context.is_thermoelastic)
+    problem.conduction = std::make_shared<Problem>(read_conduction(tree, context));
 
+  if (problem.cell_load)
+    check_cell_is_loaded(problem);
+  warn_of_doubtful_heat(tree, problem);
   for (const std::string &warning : tree.warnings)
     log::warn(warning);
   return problem;
@@ -179,8 +262,13 @@ void refuse_in_homogenization(const SectionReader &reader, const std::vector<std
 {
   for (const std::string &name : reader.given(names))
     if (reader.context.problem.homogenization)
-      reader.fail(name, "a homogenization takes the box as a periodic cell and applies its own "
-                        "loads. Remove this entry, or set Analysis = static.");
+      reader.fail(
+          name,
+          std::string(reader.context.problem.cell_load
+                          ? "a cell takes its Load, a Temperature and eigenstrains."
+                          : "a homogenization takes the box as a cell and applies its own loads.") +
+              " Remove this entry, or set Analysis = static" +
+              (name == "Temperature" || name == "Eigenstrain" ? " or cell." : "."));
 }
 
 bool is_left_to_derive(const SectionReader &reader, const std::string &name)

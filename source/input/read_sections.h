@@ -13,6 +13,8 @@ std::map<std::string, double> read_constants(const SectionReader &top);
 std::vector<MethodChoice> read_methods(ParameterTree &tree, const Context &context,
                                        const OptionsOfMethod &options_of);
 
+Problem::ImageSettings read_image_settings(const ParameterTree &tree, const Context &context);
+
 std::vector<Material> read_materials(const ParameterTree &tree, const Context &context);
 
 /// One for each material.
@@ -20,9 +22,20 @@ std::vector<InterfaceLaw> read_interfaces(const ParameterTree &tree, const Conte
 
 std::map<std::string, Condition> read_boundaries(const ParameterTree &tree, const Context &context);
 
+/// Nothing unless @p is_wanted, as it is for `Analysis = cell`.
+std::optional<Problem::CellLoad> read_cell_load(const SectionReader &reader, bool is_wanted);
+
+/// The diffusion problem within a thermoelastic one.
+Problem read_conduction(ParameterTree tree, const Context &context);
+
 std::string print_as_used(const ParameterTree &tree, const Context &context);
 
-/// Refuses those of @p names that are given, if the problem is a homogenization.
+/// Parts of a material's section. The first sets the moduli, and the second needs the region.
+void read_moduli(const SectionReader &reader, Material &material);
+Material::Axes read_axes(const SectionReader &reader, const Region &region);
+Region::Labels read_labels(const SectionReader &reader);
+
+/// Refuses those of @p names that are given, if the box is a cell.
 void refuse_in_homogenization(const SectionReader &reader, const std::vector<std::string> &names);
 
 /// Whether the entry says `exact`, which asks for what Problem::manufactured derives anyway.

@@ -38,7 +38,11 @@ bool Context::holds(const Applies applies) const
   case Applies::plane_elasticity:
     return problem.physics == Physics::elasticity && problem.dimension == 2;
   case Applies::diffusion:
+    return problem.physics == Physics::diffusion || is_thermoelastic;
+  case Applies::pure_diffusion:
     return problem.physics == Physics::diffusion;
+  case Applies::thermoelasticity:
+    return is_thermoelastic;
   case Applies::box_mesh:
     return problem.mesh.file.empty();
   default:

@@ -12,6 +12,7 @@ struct Context
 {
   const Problem &problem;
   std::map<std::string, double> constants;
+  bool is_thermoelastic = false;
 
   bool holds(Applies applies) const;
   const std::string &default_of(const EntryDeclaration &entry) const;

@@ -1,7 +1,8 @@
 #include <kerf/base/log.h>
-#include <kerf/base/matrix.h>
 #include <kerf/input/problem.h>
 #include <kerf/results/effective_tables.h>
+
+#include "cell_algebra.h"
 
 #include <cmath>
 
@@ -14,21 +15,6 @@ using Row = TextTable::Row;
 std::string text_of(const double value, const double noise = 0)
 {
   return log::number(std::abs(value) <= noise ? 0 : value, 6);
-}
-
-Matrix matrix_of(const Table &table)
-{
-  Matrix matrix(table.size(), table.size());
-  for (unsigned i = 0; i < table.size(); ++i)
-    std::copy(table[i].begin(), table[i].end(), matrix.row(i));
-  return matrix;
-}
-
-/// Smaller entries are the solver's noise, also where a cell has no stiffness at all.
-double noise_of(const Record &record)
-{
-  return std::max(1e-9 * matrix_of(record.effective_tensor).max_norm(),
-                  1e-13 * matrix_of(record.voigt_bound).max_norm());
 }
 
 TextTable tensor_table(const Problem &problem, const Record &record)
@@ -48,28 +34,35 @@ TextTable tensor_table(const Problem &problem, const Record &record)
   return table;
 }
 
+TextTable list_table(const std::string &title, const Row &headings, const NamedNumbers &numbers)
+{
+  TextTable table{title, headings, {}};
+  for (const auto &[name, value] : numbers)
+    table.rows.push_back({name, text_of(value)});
+  return table;
+}
+
 TextTable constant_table(const Problem &problem, const Record &record)
 {
-  Matrix modes = matrix_of(record.effective_tensor);
-  if (problem.physics == Physics::diffusion || diagonalize(modes).front() <= noise_of(record))
-    return {};
-  const Matrix compliance = matrix_of(record.effective_tensor).inverse();
-  const Row components = stress_components(problem);
-  const unsigned dim = problem.dimension;
-  TextTable table{"Engineering constants", {"constant", "value"}, {}};
-  if (dim == 2)
-    table.title += problem.plane_stress ? " in plane stress" : " in plane strain";
-  for (unsigned i = 0; i < components.size(); ++i)
-    table.rows.push_back(
-        {i < dim ? "Young modulus " + components[i].substr(1) : "shear modulus " + components[i],
-         text_of(1 / compliance(i, i))});
-  for (unsigned k = dim; k < components.size(); ++k)
+  std::string title = "Engineering constants";
+  if (problem.dimension == 2 && !problem.generalized_plane)
+    title += problem.plane_stress ? " in plane stress" : " in plane strain";
+  return list_table(title, {"constant", "value"}, engineering_constants(problem, record));
+}
+
+/// Of a tensor whose columns, and rows if it has several, are the axes.
+TextTable axis_table(const std::string &title, const Table &tensor)
+{
+  TextTable table{title, {""}, {}};
+  const double noise = 1e-9 * matrix_of(tensor).max_norm();
+  for (unsigned i = 0; i < tensor.size(); ++i)
   {
-    const unsigned pulled = components[k][0] - 'x';
-    const unsigned across = components[k][1] - 'x';
-    table.rows.push_back({"Poisson ratio " + components[k],
-                          text_of(-compliance(across, pulled) / compliance(pulled, pulled), 1e-9)});
+    Row &row = table.rows.emplace_back(Row{tensor.size() > 1 ? std::string(1, "xyz"[i]) : ""});
+    for (const double entry : tensor[i])
+      row.push_back(text_of(entry, noise));
   }
+  for (unsigned j = 0; !tensor.empty() && j < tensor.front().size(); ++j)
+    table.headings.emplace_back(1, "xyz"[j]);
   return table;
 }
 
@@ -88,7 +81,7 @@ TextTable bound_table(const Problem &problem, const Record &record)
   const Row components = stress_components(problem);
   for (unsigned i = 0; i < components.size(); ++i)
     add_row(components[i], [&](const Table &tensor) { return tensor[i][i]; });
-  const auto bulk_modulus = [dim = problem.dimension](const Table &tensor)
+  const auto bulk_modulus = [dim = components.size() == 6 ? 3U : 2U](const Table &tensor)
   {
     double sum = 0;
     for (unsigned i = 0; i < dim * dim; ++i)
@@ -103,9 +96,23 @@ TextTable bound_table(const Problem &problem, const Record &record)
 
 std::vector<TextTable> effective_tables(const Problem &problem, const Record &record)
 {
+  const bool is_diffusion = problem.physics == Physics::diffusion;
+  if (!record.mean_strain.empty())
+    return {axis_table(is_diffusion ? "Mean gradient" : "Mean strain", record.mean_strain),
+            axis_table(is_diffusion ? "Mean flux" : "Mean stress", record.mean_stress)};
   if (record.effective_tensor.empty())
     return {};
-  return {tensor_table(problem, record), constant_table(problem, record),
-          bound_table(problem, record)};
+  std::vector<TextTable> tables{tensor_table(problem, record), constant_table(problem, record),
+                                bound_table(problem, record)};
+  if (record.tensor_estimate)
+    tables[0].title +=
+        ", with an estimated error of " + log::number(100 * *record.tensor_estimate, 2) + "%";
+  for (TextTable table :
+       {list_table("Tortuosity", {"axis", "factor"}, tortuosities(problem, record)),
+        axis_table("Effective expansion", record.effective_expansion),
+        axis_table("Effective conductivity", record.effective_conductivity)})
+    if (!table.rows.empty())
+      tables.push_back(std::move(table));
+  return tables;
 }
 } // namespace kerf

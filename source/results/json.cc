@@ -6,6 +6,8 @@
 #include <kerf/results/json.h>
 #include <kerf/results/tables.h>
 
+#include "cell_algebra.h"
+
 #include <nlohmann/json.hpp>
 
 #include <cmath>
@@ -60,6 +62,7 @@ Json probe_json(const Physics physics, const ProbeRecord &probe)
   Json json = {{"point", probe.point}, {"material", probe.material}};
   add_unless_empty("value", components(physics, probe.value), json);
   add_stress(physics, "", probe.stress, json);
+  add_if_given("temperature", probe.temperature, json);
   return json;
 }
 
@@ -97,6 +100,18 @@ Json run_json(const Problem &problem, const Record &record)
   add_unless_empty("effective_tensor", record.effective_tensor, run);
   add_unless_empty("reuss_bound", record.reuss_bound, run);
   add_unless_empty("voigt_bound", record.voigt_bound, run);
+  add_if_given("tensor_estimate", record.tensor_estimate, run);
+  for (const auto &[name, value] : engineering_constants(problem, record))
+    run["engineering_constants"][name] = value;
+  for (const auto &[axis, value] : tortuosities(problem, record))
+    run["tortuosity"][axis] = value;
+  add_unless_empty("effective_expansion", record.effective_expansion, run);
+  add_unless_empty("effective_conductivity", record.effective_conductivity, run);
+  if (problem.physics == Physics::diffusion && !record.mean_strain.empty())
+    run["mean_gradient"] = record.mean_strain.front();
+  else
+    add_unless_empty("mean_strain", record.mean_strain, run);
+  add_stress(problem.physics, "mean_", record.mean_stress, run);
   for (unsigned i = 0; i < record.load_cases.size(); ++i)
     add_measures(problem.physics, record.load_cases[i],
                  run["load_cases"][stress_components(problem).at(i)]);

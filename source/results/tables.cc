@@ -177,6 +177,7 @@ TextTable probe_table(const Problem &problem, const Record &record)
   add_value_headings(problem, "u", headings);
   const std::size_t first_stress_column = headings.size();
   add_stress_headings(problem, headings);
+  headings.emplace_back("temperature");
 
   std::vector<Row> rows;
   for (const ProbeRecord &probe : record.probes)
@@ -188,6 +189,7 @@ TextTable probe_table(const Problem &problem, const Record &record)
     add_numbers(probe.value, row);
     row.resize(first_stress_column); // A void has no value.
     add_stress(problem, probe.stress, row);
+    row.push_back(text_of(probe.temperature));
   }
   return compact_table("Probes", headings, rows);
 }
@@ -209,8 +211,10 @@ std::vector<Series> by_method(const std::vector<Record> &records)
 std::vector<std::string> stress_components(const Problem &problem)
 {
   if (problem.physics == Physics::diffusion)
-    return axes(problem);
-  return problem.dimension == 2 ? Row{"xx", "yy", "xy"} : Row{"xx", "yy", "zz", "yz", "xz", "xy"};
+    return problem.generalized_plane ? Row{"x", "y", "z"} : axes(problem);
+  return problem.dimension == 2 && !problem.generalized_plane
+             ? Row{"xx", "yy", "xy"}
+             : Row{"xx", "yy", "zz", "yz", "xz", "xy"};
 }
 
 std::vector<std::string> error_names(const std::vector<Record> &records)

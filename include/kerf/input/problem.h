@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 
 namespace kerf
@@ -20,8 +21,9 @@ struct MeshDescription
   Box box;
   std::array<unsigned, 3> cells{1, 1, 1};
   bool rising_diagonal = true;
-  std::filesystem::path file; ///< A Gmsh mesh in place of the box, if not empty.
-  Origin origin;              ///< Of `File` if given, else of `Cells`.
+  std::filesystem::path file;     ///< A Gmsh mesh in place of the box, if not empty.
+  Origin origin;                  ///< Of `File` if given, else of `Cells`.
+  bool cells_are_default = false; ///< If so, a method on a grid takes those of the image.
 };
 
 /// Where a material is, unless an earlier one is there.
@@ -35,11 +37,29 @@ struct Region
     surface,
     image
   };
+
+  /// The stored values of an image that a material takes.
+  struct Labels
+  {
+    using Range = std::array<std::int64_t, 2>; ///< Both ends count.
+    std::vector<Range> ranges;
+    Origin origin;
+
+    bool contain(const std::int64_t label) const
+    {
+      for (const Range &range : ranges)
+        if (range[0] <= label && label <= range[1])
+          return true;
+      return false;
+    }
+  };
+
   Kind kind = Kind::rest;
   Formula level_set;
   std::filesystem::path file;
   std::optional<double> image_threshold;
   Origin origin;
+  std::optional<Labels> image_labels = {}; ///< In place of a threshold.
 };
 
 /// What holds on a boundary of the mesh or on the wall of a void. The default is free of load.
@@ -56,6 +76,8 @@ struct Condition
   /// Take the load from the adjoining material's exact solution.
   bool load_is_exact = false;
   Origin origin;
+  /// h and the ambient value: h (ambient - u) flows in, on top of `load`. May use the normal.
+  Formula convection = {};
 };
 
 /// What holds on the surface of a material. Formulas may use the normal, which points out of it.
@@ -75,13 +97,25 @@ struct InterfaceLaw
 /// Tensors are stored whole, row by row: n_components x dimension.
 struct Material
 {
+  /// How a material's own axes lie. At most one way is given; with none they are x, y and z.
+  struct Axes
+  {
+    /// Axis 1 and, if there are six components, axis 2. Neither normalised nor made perpendicular.
+    Formula directions;
+    bool follow_fibres =
+        false; ///< Axis 1 is that of the nearest shape; `directions` may hold axis 2.
+    std::filesystem::path orientations_file;
+    Origin origin;
+  };
+
   std::string name;
   Origin origin;
   Region region;
   bool is_void = false;
 
   /// Elasticity: mu and lambda, in plane stress the reduced lambda; lambda is the constant
-  /// +infinity if incompressible. Diffusion: the conductivity and 0.
+  /// +infinity if incompressible. Diffusion: the conductivity and 0. Those of the nearest
+  /// isotropic material, if this one is anisotropic.
   Formula moduli;
   bool is_incompressible = false;
   Formula source; ///< Derived, if manufactured and not given.
@@ -89,9 +123,19 @@ struct Material
 
   /// The exact solution, followed by its gradient, its stress (k grad u in diffusion; with the
   /// eigenstrain's part) and its pressure, -lambda (div u - trace eigenstrain) (0 in diffusion).
+  /// The last two count the thermal strain of a given Problem::temperature. They leave out what
+  /// only a solve can tell: a computed temperature, and the strain along z of a generalized plane.
   Formula exact;
 
   InterfaceLaw surface;
+
+  /// Given only if the material is anisotropic, along its own axes and always of the 3D material.
+  /// Elasticity: the upper triangle of the stiffness, row by row in Voigt's order. Diffusion: the
+  /// three conductivities.
+  Formula anisotropic_moduli = {};
+  Formula thermal_expansion = {}; ///< Three coefficients, along the material's axes.
+  Axes axes = {};
+  Formula eigenstrain_out_of_plane = {}; ///< zz, yz and xz, in a generalized plane.
 };
 
 /// An entry of a `Method NAME` section, as the method declares it.
@@ -137,6 +181,7 @@ struct SolverSettings
   double tolerance = 1e-10;
   unsigned maximum_iterations = 1000;
   Origin origin;
+  bool tolerance_is_default = false; ///< If so, a method on a grid stops by the energy.
 };
 
 struct OutputSettings
@@ -151,10 +196,44 @@ struct OutputSettings
 /// A parameter file, read and validated.
 struct Problem
 {
+  /// What holds on the sides of a cell.
+  enum class Sides
+  {
+    periodic,
+    mirrored,
+    uniform_strain,
+    uniform_stress
+  };
+
+  /// The one load of `Analysis = cell`, in the order of the effective tensor, with engineering
+  /// shears. In diffusion the strain is grad u and the stress k grad u, the negative of the flux.
+  struct CellLoad
+  {
+    std::vector<std::optional<double>> strain; ///< Nothing where it is free.
+    std::vector<double> stress;                ///< Counts where the strain is free.
+    Origin origin;
+  };
+
+  /// How every `Image file` is taken.
+  struct ImageSettings
+  {
+    using Range = std::array<std::uint64_t, 2>; ///< The end is left out.
+    static constexpr std::uint64_t to_the_end = ~std::uint64_t{0};
+
+    /// If given, MeshDescription::box gets its upper corner only when run() has opened the image.
+    std::optional<Coordinates> voxel_size;
+    Origin voxel_size_origin;
+    std::vector<Range> crop; ///< Of the columns, the rows and the pages, as far as given.
+    Origin crop_origin;
+    double smoothing = 0; ///< A Gaussian's standard deviation, in voxels.
+    std::optional<unsigned> channel;
+    Origin channel_origin;
+  };
+
   unsigned dimension = 2;
   Physics physics = Physics::elasticity;
   bool plane_stress = false;
-  bool homogenization = false;
+  bool homogenization = false; ///< The box is a cell, with any `sides` and perhaps a `cell_load`.
   bool manufactured = false;
   Origin origin; ///< The file alone.
 
@@ -171,6 +250,21 @@ struct Problem
   /// Every entry with the value in force, as a parameter file that runs from any directory.
   std::string parameters_as_used;
 
+  bool generalized_plane = false;
+  Sides sides = Sides::periodic;
+  bool wrap_shapes = false;               ///< Although the box is no periodic cell.
+  std::optional<CellLoad> cell_load = {}; ///< In place of the unit loads of a homogenization.
+  Formula temperature = {};               ///< Not given: the reference, or that of `conduction`.
+  double reference_temperature = 0;
+  /// In thermoelasticity, where `physics` is elasticity: the diffusion problem of the heat, with
+  /// the same mesh and the same materials in the same order.
+  std::shared_ptr<const Problem> conduction = {};
+  ImageSettings image = {};
+  std::map<std::string, Origin> top_level_origins = {}; ///< Of the entries given, by name.
+
   unsigned n_components() const { return physics == Physics::diffusion ? 1 : dimension; }
+  bool is_periodic() const { return homogenization && sides == Sides::periodic; }
+  /// Whether a region that crosses a side of the box comes back in at the opposite one.
+  bool wraps_regions() const { return is_periodic() || wrap_shapes; }
 };
 } // namespace kerf

@@ -21,7 +21,15 @@ enum class Feature
   voids,
   many_materials, ///< More than two.
   mesh_file,
-  homogenization
+  homogenization,
+  anisotropy,
+  thermal_expansion,
+  thermoelasticity,
+  generalized_plane,
+  cell_loads,  ///< `Analysis = cell`.
+  other_sides, ///< Of a cell, than periodic ones.
+  convection,
+  image_labels
 };
 
 using Features = std::set<Feature>;

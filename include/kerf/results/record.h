@@ -25,8 +25,9 @@ struct ProbeRecord
 {
   Numbers point;
   std::string material;
-  Numbers value; ///< Empty in a void.
-  Table stress;  ///< Empty in a void.
+  Numbers value;                          ///< Empty in a void.
+  Table stress;                           ///< Empty in a void.
+  std::optional<double> temperature = {}; ///< In thermoelasticity.
 };
 
 struct Seconds
@@ -62,5 +63,11 @@ struct Record
   Table voigt_bound;
   /// The energy, materials and probes under each unit strain or gradient, in the tensor's order.
   std::vector<Record> load_cases;
+  std::optional<double> tensor_estimate = {}; ///< Of the effective tensor's relative error.
+  Table effective_expansion = {};
+  Table effective_conductivity = {}; ///< In thermoelasticity.
+  /// Of a whole cell under one load. In diffusion one row each: the gradient and the flux.
+  Table mean_strain = {};
+  Table mean_stress = {};
 };
 } // namespace kerf
