@@ -1,96 +1,107 @@
 #include <kerf/base/index_table.h>
 #include <kerf/base/log.h>
 #include <kerf/base/matrix.h>
-#include <kerf/base/simd.h>
 #include <kerf/solver/krylov.h>
 
-#include <cmath>
+#include "krylov_vector.h"
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/vector_memory.templates.h>
 
 namespace kerf
 {
 namespace
 {
-/// The recurrence of conjugate gradients.
-class Directions
+/// Conjugate gradients have converged only if the last step, relative to the solution, is below
+/// this many tolerances.
+constexpr double tolerances_per_step = 100;
+/// A breakdown with a residual below this share of the tolerance only means that nothing is left.
+constexpr double exhausted_share = 1e-3;
+/// Where the squared residual falls by this factor in one step, the Krylov space is exhausted, and
+/// further Lanczos vectors would be rounding errors.
+constexpr double least_lanczos_beta = 1e-12;
+
+constexpr unsigned restart_length = 80;
+/// GMRES aims at this share of its goal, since the true residual drifts from its estimate.
+constexpr double estimate_margin = 0.9;
+/// It gives up if a restart leaves more than this share of the residual.
+constexpr double stagnant_share = 0.9;
+/// The rounding error of a product with a matrix whose entries are near 1, relative to the vector.
+constexpr double product_rounding = 2e-15;
+/// Rounding never excuses a larger relative residual.
+constexpr double largest_excused_residual = 1e-6;
+
+/// A matrix or a preconditioner, for deal.II.
+struct KrylovOperator
+{
+  void vmult(KrylovVector &y, const KrylovVector &x) const { apply(x.entries(), y.entries()); }
+
+  std::function<void(Vector &x, Vector &y)> apply;
+};
+
+/// Stops a solver by a rule of ours. The solver sees every stop as a success, so it does not throw.
+class StoppingRule : public dealii::SolverControl
 {
 public:
-  Directions(const SystemMatrix &matrix, const Preconditioner &preconditioner,
-             Vector first_residual)
-      : residual(std::move(first_residual)), direction(residual.size()), matrix(matrix),
-        preconditioner(preconditioner), work(residual.size())
+  explicit StoppingRule(std::function<bool(unsigned step, double residual)> stops)
+      : stops(std::move(stops))
   {
   }
 
-  /// Takes the next direction and updates the residual. False if something is not positive.
-  bool step()
+  State check(const unsigned step, const double residual) override
   {
-    const Numbering &numbering = *matrix.numbering;
-    preconditioner(residual, work);
-    const double previous = product;
-    product = numbering.dot(residual, work);
-    beta = previous > 0 ? product / previous : 0;
-    simd::add_multiple(numbering.owned_size(), beta, direction.data(), work.data());
-    direction.swap(work);
-    matrix.apply(direction, work);
-    alpha = product / numbering.dot(direction, work);
-    if (!(product > 0 && alpha > 0 && std::isfinite(alpha)))
-      return false;
-    simd::add_multiple(numbering.owned_size(), -alpha, work.data(), residual.data());
-    return true;
+    return stops(step, residual) ? success : iterate;
   }
-
-  Vector residual;
-  Vector direction;
-  double alpha = 0;
-  double beta = 0;
 
 private:
-  const SystemMatrix &matrix;
-  const Preconditioner &preconditioner;
-  Vector work;
-  double product = 0;
+  std::function<bool(unsigned, double)> stops;
 };
-} // namespace
 
-Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
-                                const Vector &b, const SolverSettings &settings, Vector &x)
+/// Unlike deal.II's default, it keeps no vectors after a solve.
+using KrylovMemory = dealii::PrimitiveVectorMemory<KrylovVector>;
+
+/// False if the matrix or the preconditioner turned out not to be positive; @p x is then the last
+/// iterate.
+bool iterate(dealii::SolverCG<KrylovVector> &solver, const SystemMatrix &matrix,
+             const Preconditioner &preconditioner, const KrylovVector &b, KrylovVector &x)
 {
-  const Numbering &numbering = *matrix.numbering;
-  const auto norm = [&](const Vector &v) { return std::sqrt(numbering.dot(v, v)); };
-  const double b_norm = norm(b);
-  if (b_norm == 0)
+  try
   {
-    x.assign(x.size(), 0.);
-    return {};
+    solver.solve(KrylovOperator{[&](Vector &v, Vector &image) { matrix.apply(v, image); }}, x, b,
+                 KrylovOperator{std::cref(preconditioner)});
+    return true;
   }
-
-  Vector residual;
-  matrix.apply(x, residual);
-  std::transform(b.begin(), b.end(), residual.begin(), residual.begin(), std::minus<>());
-  Directions cg(matrix, preconditioner, std::move(residual));
-  Convergence state{0, norm(cg.residual) / b_norm, false};
-  while (!state.reached && state.iterations < settings.maximum_iterations)
+  catch (const KrylovVector::NotPositive &)
   {
-    if (!cg.step())
-    {
-      state.reached = state.residual <= 1e-3 * settings.tolerance;
-      break;
-    }
-    simd::add_multiple(numbering.owned_size(), cg.alpha, cg.direction.data(), x.data());
-    state.residual = norm(cg.residual) / b_norm;
-    state.reached = state.residual <= settings.tolerance &&
-                    cg.alpha * norm(cg.direction) <= 100 * settings.tolerance * norm(x);
-    if (++state.iterations % 5 == 0)
-      log::progress("iteration " + std::to_string(state.iterations) + ", residual " +
-                    log::number(state.residual, 2));
+    return false;
   }
-  return state;
 }
 
-double largest_eigenvalue(const SystemMatrix &matrix, const Preconditioner &preconditioner,
-                          const unsigned n_steps)
+void show_progress(const unsigned iteration, const double residual)
 {
-  // Random, but the same on any number of ranks, and as rough in every material.
+  if (iteration % 5 == 0)
+    log::progress("iteration " + std::to_string(iteration) + ", residual " +
+                  log::number(residual, 2));
+}
+
+dealii::SolverGMRES<KrylovVector>::AdditionalData gmres_options()
+{
+  // Up to deal.II 9.5, this number includes two vectors outside the basis.
+  dealii::SolverGMRES<KrylovVector>::AdditionalData options(restart_length + 2);
+  options.right_preconditioning = true;
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  // Their default gains only with deal.II's own vectors.
+  options.orthogonalization_strategy =
+      dealii::LinearAlgebra::OrthogonalizationStrategy::modified_gram_schmidt;
+#endif
+  return options;
+}
+
+/// Random, but the same on any number of ranks, and as rough in every material. It is in the range
+/// of the matrix, which may be singular.
+Vector rough_residual(const SystemMatrix &matrix)
+{
   const Numbering &numbering = *matrix.numbering;
   Vector start = matrix.diagonal();
   const unsigned block = numbering.block_size();
@@ -106,21 +117,149 @@ double largest_eigenvalue(const SystemMatrix &matrix, const Preconditioner &prec
     }
   }
   matrix.clear_fixed(start);
-  Vector residual; // In the range of the matrix, which may be singular.
+  Vector residual;
   matrix.apply(start, residual);
-  start = {};
+  return residual;
+}
+} // namespace
 
-  // The coefficients of conjugate gradients give Lanczos's tridiagonal matrix.
-  Directions cg(matrix, preconditioner, std::move(residual));
+Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
+                                const Vector &b, const SolverSettings &settings, Vector &x)
+{
+  const KrylovVector::Space space{*matrix.numbering, true};
+  const KrylovVector load(space, const_cast<Vector &>(b)); // It is only read.
+  KrylovVector solution(space, x);
+  const double b_norm = load.l2_norm();
+  if (b_norm == 0)
+  {
+    x.assign(x.size(), 0.);
+    return {};
+  }
+
+  Convergence state;
+  StoppingRule rule(
+      [&](const unsigned step, const double residual)
+      {
+        state = {step, residual / b_norm, false};
+        if (step > 0)
+        {
+          const auto [alpha, direction] = solution.last_step();
+          state.reached = state.residual <= settings.tolerance &&
+                          alpha * direction->l2_norm() <=
+                              tolerances_per_step * settings.tolerance * solution.l2_norm();
+          show_progress(step, state.residual);
+        }
+        return state.reached || step >= settings.maximum_iterations;
+      });
+  KrylovMemory memory;
+  dealii::SolverCG<KrylovVector> solver(rule, memory);
+  if (!iterate(solver, matrix, preconditioner, load, solution))
+    state.reached = state.residual <= exhausted_share * settings.tolerance;
+  return state;
+}
+
+double largest_eigenvalue(const SystemMatrix &matrix, const Preconditioner &preconditioner,
+                          const unsigned n_steps)
+{
+  const KrylovVector::Space space{*matrix.numbering, true};
+  Vector b = rough_residual(matrix);
+  const KrylovVector load(space, b);
+  KrylovVector solution;
+  solution.reinit(load);
+
+  // The coefficients give Lanczos's tridiagonal matrix. The solver's own signal for eigenvalues
+  // comes a step late, and not at all after a breakdown.
   Matrix lanczos(n_steps, n_steps);
   double previous_alpha = 1;
-  for (unsigned i = 0; i < n_steps && cg.step() && (i == 0 || cg.beta > 1e-12); ++i)
-  {
-    lanczos(i, i) = 1 / cg.alpha + cg.beta / previous_alpha;
-    if (i > 0)
-      lanczos(i, i - 1) = lanczos(i - 1, i) = std::sqrt(cg.beta) / previous_alpha;
-    previous_alpha = cg.alpha;
-  }
+  double beta = 0;
+  StoppingRule rule(
+      [&](const unsigned step, double /*residual*/)
+      {
+        if (step > 1 && !(beta > least_lanczos_beta))
+          return true;
+        if (step > 0)
+          lanczos(step - 1, step - 1) = 1 / solution.last_step().factor + beta / previous_alpha;
+        if (step > 1)
+          lanczos(step - 1, step - 2) = lanczos(step - 2, step - 1) =
+              std::sqrt(beta) / previous_alpha;
+        return step == n_steps;
+      });
+  KrylovMemory memory;
+  dealii::SolverCG<KrylovVector> solver(rule, memory);
+  solver.connect_coefficients_slot(
+      [&](const double alpha, const double next_beta)
+      {
+        previous_alpha = alpha;
+        beta = next_beta;
+      });
+  iterate(solver, matrix, preconditioner, load, solution);
   return std::max(1., diagonalize(lanczos).back());
+}
+
+Convergence gmres(const SystemMatrix &matrix, const Preconditioner &preconditioner,
+                  const Vector &scale, const Vector &b, const SolverSettings &settings, Vector &x)
+{
+  // The solver sees the scaled equations.
+  const Numbering &numbering = *matrix.numbering;
+  const auto apply_scale = [&](Vector &v)
+  {
+    std::transform(v.data(), v.data() + numbering.owned_size(), scale.data(), v.data(),
+                   std::multiplies<>());
+  };
+  Vector work(b.size());
+  const auto unscaled = [&](const Vector &v) -> const Vector &
+  {
+    for (std::size_t i = 0; i < numbering.owned_size(); ++i)
+      work[i] = scale[i] > 0 ? v[i] / scale[i] : 0;
+    return work;
+  };
+  const KrylovOperator product{[&](Vector &v, Vector &image)
+                               {
+                                 matrix.apply(v, image);
+                                 apply_scale(image);
+                               }};
+  const KrylovOperator inverse{[&](Vector &v, Vector &z) { preconditioner(unscaled(v), z); }};
+
+  const KrylovVector::Space space{numbering};
+  Vector scaled_b = b;
+  apply_scale(scaled_b);
+  const KrylovVector load(space, scaled_b);
+  KrylovVector solution(space, x);
+  const double b_norm = load.l2_norm();
+  if (b_norm == 0)
+  {
+    x.assign(x.size(), 0.);
+    return {};
+  }
+
+  // Each call of the solver is one cycle, and only the true residual at its start can end them.
+  Convergence state{0, HUGE_VAL, false};
+  double goal = 0;
+  bool is_over = false;
+  const auto judge = [&](const double residual)
+  {
+    // On fine meshes and at high contrast, rounding in the product can exceed the tolerance.
+    const Vector &size = unscaled(x);
+    const double rounding = product_rounding * std::sqrt(numbering.dot(size, size)) / b_norm;
+    goal = std::max(settings.tolerance, std::min(rounding, largest_excused_residual));
+    const double previous = std::exchange(state.residual, residual);
+    state.reached = residual <= goal;
+    return state.reached || state.iterations >= settings.maximum_iterations ||
+           !(residual < stagnant_share * previous);
+  };
+  StoppingRule rule(
+      [&](const unsigned step, const double residual)
+      {
+        if (step == 0)
+          return is_over = judge(residual / b_norm);
+        show_progress(++state.iterations, residual / b_norm);
+        return !(residual > estimate_margin * goal * b_norm) || step == restart_length ||
+               state.iterations >= settings.maximum_iterations;
+      });
+  KrylovMemory memory;
+  dealii::SolverGMRES<KrylovVector> solver(rule, memory, gmres_options());
+  while (!is_over)
+    solver.solve(product, solution, load, inverse);
+  return state;
 }
 } // namespace kerf
