@@ -2,7 +2,7 @@
 # Sourced by the scripts beside it: installs what Debian 12 lacks, configures and builds.
 
 root=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
-build=$root/build
+build=$root/build${KERF_DEBUG:+-debug}
 
 # install_packages PACKAGE... installs those that are missing, and needs root only then.
 install_packages() {
@@ -34,7 +34,7 @@ install_packages() {
 install_with_build_packages() {
   install_packages "$@" g++ cmake ninja-build ccache openmpi-bin libdeal.ii-dev libp4est-dev \
     libopenblas0-serial libboost-dev nlohmann-json3-dev \
-    libmuparser-dev zlib1g-dev libpng-dev libtiff-dev
+    libmumps-dev libmuparser-dev zlib1g-dev libpng-dev libtiff-dev
 }
 
 # install_python_packages FOLDER PACKAGE... makes a virtual environment of exactly these.
@@ -50,7 +50,8 @@ install_python_packages() {
 
 # configure [CMAKE OPTION...] prints only warnings and errors.
 configure() {
-  [[ -f $build/CMakeCache.txt ]] || set -- -G Ninja -DCMAKE_UNITY_BUILD=ON "$@"
+  [[ -f $build/CMakeCache.txt ]] ||
+    set -- -G Ninja -DCMAKE_UNITY_BUILD=ON ${KERF_DEBUG:+-DCMAKE_BUILD_TYPE=Debug} "$@"
   cmake -S "$root" -B "$build" --log-level=WARNING ${KERF_WERROR:+"-DKERF_WERROR=$KERF_WERROR"} \
     "$@" >/dev/null
 }

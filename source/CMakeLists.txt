@@ -29,14 +29,14 @@ target_include_directories(libkerf PUBLIC
 target_link_libraries(libkerf
   PUBLIC kerf_deal_ii
   PRIVATE Boost::headers LAPACK::LAPACK ZLIB::ZLIB PNG::PNG TIFF::TIFF
-          ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
+          kerf_mumps ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(libkerf PRIVATE LINKER:--no-undefined)
 target_precompile_headers(libkerf REUSE_FROM kerf_headers)
 
 add_executable(kerf main.cc)
 # The loader looks for each symbol in one library after the other. Naming those with the most
 # symbols first saves a third of the start-up time.
-get_target_property(searched_first kerf_deal_ii INTERFACE_LINK_LIBRARIES)
+set(searched_first ${deal_ii_libraries})
 list(FILTER searched_first INCLUDE REGEX "/lib(deal.ii|deal_II|gmsh|TK)[^/]*[.]so")
 list(JOIN searched_first "," searched_first)
 if(searched_first)

@@ -28,7 +28,9 @@ foreach(folder IN LISTS unit_folders)
   if(folder STREQUAL simplices)
     target_compile_definitions(unit_simplices PRIVATE
       KERF_TEST_MESHES="${CMAKE_CURRENT_SOURCE_DIR}/meshes")
-    kerf_add_test(unit/simplices.mpirun=3 mpirun -np 3 $<TARGET_FILE:unit_simplices>)
+  endif()
+  if(folder MATCHES "^(simplices|linear_solvers)$")
+    kerf_add_test(unit/${folder}.mpirun=3 mpirun -np 3 $<TARGET_FILE:unit_${folder}>)
   endif()
   set_target_properties(unit_${folder} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from harness import MESSAGE
 from problems import DISC, SPHERE
 
 IN_A_CORNER = "1e-9*sqrt(1.7 - x - y)"  # NaN in cells that only the last rank has.
@@ -23,6 +24,16 @@ def contents(directory):
 def test_refuses_a_mesh_beyond_the_address_space(kerf, ranks):
     message = kerf.refuses(SPHERE, {"Mesh/Cells": 160}, ranks)
     assert "Cells" in message and "memory" in message
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_factors_beyond_the_address_space_are_not_called_singular(kerf, ranks):
+    settings = ["--set", "Mesh/Cells=18", "--set", "Solver/Type=direct"]
+    settings += ["--set", "Material inclusion/Level set=x - 0.99"]
+    process = kerf.command(SPHERE, *settings, ranks=ranks, max_bytes=2 << 30)
+    (message,) = MESSAGE.findall(process.stderr)
+    assert process.returncode == 1
+    assert "out of memory" in message and "GB" in message
 
 
 def test_refuses_a_mesh_beyond_the_indices(kerf):

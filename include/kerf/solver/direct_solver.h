@@ -4,12 +4,18 @@
 
 namespace kerf
 {
-/// MUMPS, through Trilinos, for definite and indefinite matrices.
+/// MUMPS, for definite and indefinite matrices.
 class DirectSolver
 {
 public:
-  /// Factors the matrix. Throws a RunError if it is singular. Collective.
-  explicit DirectSolver(const SystemMatrix &matrix);
+  enum class Symmetry
+  {
+    symmetric, ///< Only the lower triangle is read, and the factors are half the size.
+    general
+  };
+
+  /// Factors the matrix. Throws a RunError if it is singular or memory is short. Collective.
+  explicit DirectSolver(const SystemMatrix &matrix, Symmetry symmetry = Symmetry::symmetric);
   ~DirectSolver();
 
   /// Refines the solution against the operator itself. Throws a RunError if it stays wrong.
@@ -20,9 +26,9 @@ public:
   void substitute(const Vector &b, Vector &x) const;
 
 private:
-  struct Trilinos;
+  class Mumps;
 
   const SystemMatrix &matrix;
-  std::unique_ptr<Trilinos> trilinos;
+  std::unique_ptr<Mumps> mumps;
 };
 } // namespace kerf
