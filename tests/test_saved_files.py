@@ -53,6 +53,40 @@ def test_encodings_and_spellings(kerf, tmp_path, clean, prm, discs):
     assert_same_results(clean, kerf(prm), rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("discs", "n_left_out"),
+    [
+        ("x [mm],y [mm],Radius (MM)\n0.25,0.5,0.125\n0.7,-0.05,0.25", 0),
+        ("n;x;y;r\n-;µm;[um];microns\n1;0,25;0,5;0,125\n2;0,7;-0,05;0,25", 0),
+        (DISCS.replace("r\n", "r\n-,-,-\n"), 0),
+        ("x,y,r,x (px)\n0.25,0.5,0.125,25\n0.7,-0.05,0.25,70", 0),
+        ("size,x,y,r\nmin,0.25,0.5,0.125\nmax,0.7,-0.05,0.25", 0),
+        ("name,x,y,r\na,0.25,0.5,0.125\nb,0.7,-0.05,0.25\nTotal,0.95,0.45,0.375", 1),
+        ("name,x,y,r\nSumme:,0.95,0.45,0.375\na,0.25,0.5,0.125\nb,0.7,-0.05,0.25", 1),
+        (DISCS + "\nSUM,,0.375\nAverage,0.225,0.1875", 2),
+    ],
+)
+def test_units_and_summaries_are_no_shapes(kerf, tmp_path, clean, discs, n_left_out):
+    (tmp_path / "discs.csv").write_text(discs)
+    result = kerf(PRM)
+    assert_same_results(clean, result, rel=1e-12)
+    assert sum("left out" in warning for warning in result.results["warnings"]) == n_left_out
+
+
+@pytest.mark.parametrize(
+    ("discs", "message"),
+    [
+        (DISCS + "0.95,0.45,0.38", "discs.csv:4: the last row holds the sums"),
+        (DISCS.replace("r\n", "r\nmm,mm,µm\n"), "discs.csv:2: the columns have different units"),
+        (DISCS.replace("x,y,r", "x (m),y (m),r (mm)"), "discs.csv:1: the columns have different"),
+        (DISCS.replace("r\n", "r\nn/a,n/a,n/a\n"), "is not a number"),
+    ],
+)
+def test_refuses_doubtful_rows(kerf, tmp_path, discs, message):
+    (tmp_path / "discs.csv").write_text(discs)
+    assert message in kerf.refuses(PRM)
+
+
 def test_includes_in_folders_with_spaces(kerf, tmp_path, clean):
     folder = tmp_path / "my études"
     (folder / "common parts").mkdir(parents=True)
@@ -90,5 +124,6 @@ def test_surface_as_text_or_under_a_header_that_says_solid(kerf, tmp_path):
     for facet in np.frombuffer(binary[84:], "(3,)<f4, (3,3)<f4, u2")["f1"]:
         corners = "".join("\tVERTEX {:.17E} {:.17E} {:.17E}\r\n".format(*each) for each in facet)
         text += f"FACET NORMAL 0 0 0\r\nOUTER LOOP\r\n{corners}ENDLOOP\r\nENDFACET\r\n"
-    path.write_bytes(f"{text}endsolid".encode("utf-8-sig"))
-    assert_same_results(plain, kerf(prm), rel=1e-12)
+    for encoding in ("utf-8-sig", "utf-16-le", "utf-32"):
+        path.write_bytes(f"{text}endsolid".encode(encoding))
+        assert_same_results(plain, kerf(prm), rel=1e-12)

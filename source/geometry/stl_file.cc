@@ -26,7 +26,7 @@ std::size_t n_announced(const std::string_view bytes)
 }
 
 /// Binary headers may begin with `solid` too. A truncated binary file shows by the top byte of its
-/// count, which is zero: in text only UTF-16 has such bytes.
+/// count, which is zero, as no character of a text is.
 bool is_binary(const std::string_view bytes)
 {
   if (bytes.size() < header_size)
@@ -34,8 +34,8 @@ bool is_binary(const std::string_view bytes)
   const std::size_t count = n_announced(bytes);
   if (bytes.size() == header_size + record_size * count)
     return true;
-  const bool is_utf16 = bytes.substr(0, 2) == "\xFF\xFE" || bytes.substr(0, 2) == "\xFE\xFF";
-  return !is_utf16 && bytes[header_size - 1] == 0;
+  return bytes[header_size - 1] == 0 &&
+         decode_text(std::string(bytes.substr(0, header_size))).find('\0') != std::string::npos;
 }
 
 void check_count(const std::size_t n_facets, const std::string &file)
@@ -85,7 +85,9 @@ public:
 
   Stl parse()
   {
-    if (!is_keyword(words.next(), "solid"))
+    if (const std::string_view first = words.next(); first.empty())
+      fail("the file is empty. Export or copy it again.");
+    else if (!is_keyword(first, "solid"))
       fail("this is not an STL file: as text it would begin with `solid`. Export it as STL.");
     for (bool more = true; more;)
     {

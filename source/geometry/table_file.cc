@@ -1,9 +1,13 @@
 #include "table_file.h"
 
+#include <kerf/base/log.h>
 #include <kerf/geometry/words.h>
 #include <kerf/input/strings.h>
 
+#include "table_labels.h"
+
 #include <algorithm>
+#include <set>
 
 namespace kerf::geometry
 {
@@ -55,8 +59,15 @@ TableHeader read_as_header(std::string_view line, const unsigned number, const c
   // NumPy writes its header as a comment.
   line.remove_prefix(std::min(line.find_first_not_of("# "), line.size()));
   TableHeader header{number, separator, take_row(line, separator).value_or(TableRow()), names, {}};
+  std::transform(header.cells.begin(), header.cells.end(), header.cells.begin(), kind.canonical);
+  const std::set<std::string> typed(header.cells.begin(), header.cells.end());
   for (std::string &cell : header.cells)
-    cell = kind.canonical(cell);
+  {
+    const auto [name, unit] = name_and_unit(cell);
+    header.units.push_back(unit);
+    if (typed.count(kind.canonical(name)) == 0) // Beside a plain x, "x (px)" is another column.
+      cell = kind.canonical(name);
+  }
   for (const std::string &name : names)
     if (header.count(name) == 0)
       header.missing.push_back(name);
@@ -92,6 +103,79 @@ private:
   char decimal_mark = 0;
 };
 
+std::size_t column_of(const TableHeader &header, const std::string &name)
+{
+  return std::find(header.cells.begin(), header.cells.end(), name) - header.cells.begin();
+}
+
+/// Whether @p row has only units in the columns needed. Since kerf converts none, they must agree.
+bool check_units(TableRow row, const TableHeader &header, const Origin &origin)
+{
+  row.resize(header.cells.size());
+  std::set<std::string> units;
+  bool is_blank = true;
+  for (const std::string &name : header.names)
+  {
+    const std::string &cell = row[column_of(header, name)];
+    is_blank = is_blank && cell.empty();
+    const std::optional<std::string> unit = unit_in(cell);
+    if (!unit)
+      return false;
+    units.insert(*unit);
+  }
+  units.erase("");
+  if (units.size() > 1)
+    throw InputError(
+        origin, "the columns have different units: " + join({units.begin(), units.end()}, ", ") +
+                    ". Convert them to one, as in the parameter file.");
+  if (units.count(radians) > 0)
+    throw InputError(origin, "the columns are in radians. Convert them to degrees.");
+  return !is_blank;
+}
+
+struct PlacedRow
+{
+  TableRow cells;
+  unsigned line;
+
+  bool has(bool (*is_label)(const std::string &)) const
+  {
+    return std::any_of(cells.begin(), cells.end(), is_label);
+  }
+};
+
+/// Those that are not empty.
+std::vector<PlacedRow> rows_in(std::string_view text, Origin origin, const char separator)
+{
+  std::vector<PlacedRow> rows;
+  while (!text.empty())
+  {
+    const char *start = text.data();
+    std::optional<TableRow> row = take_row(text, separator);
+    if (!row)
+      throw InputError(origin, "a quotation mark is never closed. Close or delete it.");
+    while (!row->empty() && row->back().empty())
+      row->pop_back();
+    if (!row->empty())
+      rows.push_back({std::move(*row), origin.line});
+    origin.line += std::count(start, text.data(), '\n');
+  }
+  return rows;
+}
+
+/// Where the averages and the like begin that close the table. If rows among the others bear such
+/// names too, they are all just names.
+std::size_t start_of_statistics(const std::vector<PlacedRow> &rows)
+{
+  const auto is_summary = [](const PlacedRow &row)
+  { return row.has(names_statistic) || row.has(names_total); };
+  const auto start = std::find_if_not(rows.rbegin(), rows.rend(), is_summary).base();
+  const bool are_names = start == rows.begin() ||
+                         std::any_of(rows.begin(), start,
+                                     [](const PlacedRow &row) { return row.has(names_statistic); });
+  return are_names ? rows.size() : start - rows.begin();
+}
+
 std::vector<double> numbers_in(TableRow row, const TableHeader &header, Origin origin,
                                NumberReader &read_number)
 {
@@ -105,8 +189,7 @@ std::vector<double> numbers_in(TableRow row, const TableHeader &header, Origin o
   for (const std::string &name : header.names)
   {
     origin.entry = "column " + name;
-    const auto column = std::find(header.cells.begin(), header.cells.end(), name);
-    numbers.push_back(read_number(row[column - header.cells.begin()], origin));
+    numbers.push_back(read_number(row[column_of(header, name)], origin));
   }
   return numbers;
 }
@@ -154,19 +237,18 @@ TableHeader take_header(std::string_view &text, const std::string &file, const T
 void for_each_row(std::string_view text, const std::string &file, const TableHeader &header,
                   const std::function<void(const std::vector<double> &, const Origin &)> &take)
 {
+  check_units(header.units, header, {file, header.line, ""});
+  std::vector<PlacedRow> rows = rows_in(text, {file, header.line + 1, ""}, header.separator);
+  if (!rows.empty() && check_units(rows.front().cells, header, {file, rows.front().line, ""}))
+    rows.erase(rows.begin());
+
   NumberReader read_number;
-  Origin origin{file, header.line + 1, ""};
-  while (!text.empty())
-  {
-    const char *start = text.data();
-    std::optional<TableRow> row = take_row(text, header.separator);
-    if (!row)
-      throw InputError(origin, "a quotation mark is never closed. Close or delete it.");
-    while (!row->empty() && row->back().empty())
-      row->pop_back();
-    if (!row->empty())
-      take(numbers_in(std::move(*row), header, origin, read_number), origin);
-    origin.line += std::count(start, text.data(), '\n');
-  }
+  const std::size_t n_plain = start_of_statistics(rows);
+  for (std::size_t i = 0; i < rows.size(); ++i)
+    if (const Origin origin{file, rows[i].line, ""}; i >= n_plain || rows[i].has(names_total))
+      log::warn(origin.prefix() +
+                "this row is labelled as a summary of the others, and is left out.");
+    else
+      take(numbers_in(std::move(rows[i].cells), header, origin, read_number), origin);
 }
 } // namespace kerf::geometry

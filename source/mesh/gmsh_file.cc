@@ -21,8 +21,15 @@ public:
       : in(bytes, file), dim(dim)
   {
     read_format();
-    for (std::string section = in.word(); !section.empty(); section = in.word())
+    std::string section = in.word();
+    for (; !section.empty() && section != "$MeshFormat"; section = in.word())
       read_section(section);
+    skip_views(section);
+    if (!common_partitions.empty())
+      throw InputError(
+          {file, 0, {}},
+          "the file holds only partition " + std::to_string(common_partitions.front()) +
+              " of a mesh. Save the mesh whole, without -part; kerf shares it out by itself.");
     if (mesh.cells.empty())
       throw InputError({file, 0, {}},
                        dim == 2 ? "the mesh has no triangles. Mesh it with gmsh -2, and put its "
@@ -36,6 +43,9 @@ public:
         const std::string &name = names[{groups.first, group}];
         mesh.labels[label].insert(name.empty() ? std::to_string(group) : name);
       }
+    mesh.has_lost_groups = is_old && !names.empty() &&
+                           std::all_of(mesh.labels.begin(), mesh.labels.end(),
+                                       [](const auto &groups) { return groups.empty(); });
   }
 
   MeshFile mesh;
@@ -72,12 +82,32 @@ private:
     else if (section == "$Entities")
       read_entities();
     else if (section == "$Nodes")
-      is_old ? read_old_nodes() : read_blocks(&GmshReader::read_node_block);
+      is_old ? read_old_nodes(false) : read_blocks(&GmshReader::read_node_block);
+    else if (section == "$ParametricNodes")
+      read_old_nodes(true);
     else if (section == "$Elements")
       is_old ? read_old_elements() : read_blocks(&GmshReader::read_element_block);
     else
       return in.skip(section);
     in.end(section);
+  }
+
+  /// Gmsh appends a view as a whole file, which may repeat the mesh before the values.
+  void skip_views(std::string section)
+  {
+    bool lacks_values = false;
+    for (; !section.empty(); section = in.word())
+    {
+      if (section[0] != '$')
+        in.damaged(false);
+      if (section == "$Elements")
+        lacks_values = true;
+      else if (section == "$NodeData" || section == "$ElementData" || section == "$ElementNodeData")
+        lacks_values = false;
+      in.skip(section);
+    }
+    if (lacks_values)
+      in.fail("the file holds a second mesh after the first. Merge them in Gmsh, and save one.");
   }
 
   void read_names()
@@ -148,13 +178,19 @@ private:
     }
   }
 
-  void read_old_nodes()
+  void read_old_nodes(const bool is_parametric)
   {
     auto n = in.next<Count>();
     for (in.begin_data(); n > 0; --n)
     {
       add_node(in.next<int>());
       read_position();
+      if (!is_parametric)
+        continue;
+      // Only nodes on curves and surfaces have parameters.
+      const int dimension = read_tags(2).front();
+      for (int d = 0; d < dimension && dimension < 3; ++d)
+        in.next<double>();
     }
   }
 
@@ -180,9 +216,26 @@ private:
       if (!in.has_binary)
         header = {in.next<int>(), 0, in.next<int>()};
       std::vector<int> groups = read_tags(header[2]);
+      if (dimension_of(header[0]) == dim)
+        note_partitions(groups);
       groups.resize(groups.empty() || groups[0] == 0 ? 0 : 1);
       read_element<int>(header[0], label_of(dimension_of(header[0]), groups));
     }
+  }
+
+  /// A cell's tags are its group, its entity, a count, and its partitions: negative where it is a
+  /// ghost.
+  void note_partitions(const std::vector<int> &tags)
+  {
+    constexpr std::size_t first = 3;
+    std::vector<std::int64_t> partitions;
+    for (std::size_t i = first; i < tags.size(); ++i)
+      if (const std::int64_t partition = std::abs(std::int64_t{tags[i]});
+          partition != 0 &&
+          (mesh.cells.empty() ||
+           std::count(common_partitions.begin(), common_partitions.end(), partition) > 0))
+        partitions.push_back(partition);
+    common_partitions = std::move(partitions);
   }
 
   unsigned dimension_of(const int type) const
@@ -231,6 +284,7 @@ private:
   GmshScanner in;
   unsigned dim;
   bool is_old = false;
+  std::vector<std::int64_t> common_partitions; ///< Those that every cell so far is in.
   IndexTable<Count> nodes;
   std::map<Tag, std::string> names;
   std::map<Tag, std::vector<int>> groups_of_entity;

@@ -24,6 +24,7 @@ unsigned index_of(const std::string &name, const std::vector<std::string> &names
 struct Merged
 {
   Merged(const std::vector<MeshFile::Element> &elements, const MeshFile &file)
+      : has_lost_groups(file.has_lost_groups)
   {
     for (const MeshFile::Element &element : elements)
     {
@@ -37,6 +38,11 @@ struct Merged
 
   void require(const std::string &name, const Origin &origin, const std::string &kind) const
   {
+    if (has_lost_groups)
+      throw InputError(origin,
+                       "the mesh names physical groups, but its elements are in none: Gmsh's "
+                       "SaveAll drops them in format 2.2. Save it without Mesh.SaveAll or "
+                       "-save_all, or with -format msh41.");
     const std::vector<std::string> names(all.begin(), all.end());
     if (index_of(name, names) == none)
       throw InputError(origin, "the mesh has no " + kind + " " + quote(name) + ". " +
@@ -58,6 +64,7 @@ struct Merged
     return chosen;
   }
 
+  bool has_lost_groups;
   IndexTable<VertexSet> table;
   std::vector<Names> groups;
   Names all;

@@ -22,6 +22,8 @@ struct MeshFile
   std::vector<Element> faces;
   /// Sets of physical groups. A group that has no name goes by its number.
   std::vector<std::set<std::string>> labels;
+  /// The file names groups and puts no element in any, as Gmsh's SaveAll does in format 2.2.
+  bool has_lost_groups = false;
 };
 
 /// Reads the @p bytes of a file in Gmsh's format 2.2 or 4.1, text or binary, with triangles
