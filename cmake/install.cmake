@@ -17,6 +17,9 @@ install(TARGETS libkerf kerf_deal_ii EXPORT kerfTargets
 install(TARGETS ${plugins} LIBRARY DESTINATION ${plugin_destination})
 install(DIRECTORY include/kerf ${PROJECT_BINARY_DIR}/include/kerf TYPE INCLUDE)
 
+# Where Debian's Python looks, if the prefix is /usr.
+install(DIRECTORY python/kerf DESTINATION lib/python3/dist-packages PATTERN __pycache__ EXCLUDE)
+
 # The manual and the examples keep their places relative to each other, and so their links. They
 # stay out of share/doc, which slim Debian systems discard.
 set(data_destination ${CMAKE_INSTALL_DATADIR}/kerf)
@@ -51,7 +54,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "A parallel finite element solver on deal.II, driven by a parameter file.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-numpy")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libopenblas0-serial)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdeal.ii-dev, cmake, g++, paraview")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libdeal.ii-dev, cmake, g++, paraview, python3-matplotlib")
 include(CPack)

@@ -1,6 +1,6 @@
 """Writes tests/releases/VERSION.tar.xz, which later versions are tested against.
 
-Usage: PYTHONPATH=tests /usr/bin/python3 scripts/archive_release.py CHECKOUT PREFIX
+Usage: PYTHONPATH=python:tests python3 scripts/archive_release.py CHECKOUT PREFIX
 for the release in CHECKOUT that is installed in PREFIX. Needs Debian's python3-clang.
 """
 

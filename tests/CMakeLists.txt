@@ -9,9 +9,10 @@ function(kerf_add_test name)
   # Open MPI's simultaneous runs race to create and remove a shared session directory.
   set(session ${CMAKE_CURRENT_BINARY_DIR}/sessions/${name})
   file(MAKE_DIRECTORY ${session})
+  set(paths KERF=$<TARGET_FILE:kerf> PYTHONPATH=${PROJECT_SOURCE_DIR}/python)
   add_test(NAME ${name} COMMAND ${ARGN})
   set_tests_properties(${name} PROPERTIES TIMEOUT 1200 ENVIRONMENT
-    "KERF=$<TARGET_FILE:kerf>;OMPI_MCA_orte_tmpdir_base=${session};${mpi_settings}")
+    "${paths};OMPI_MCA_orte_tmpdir_base=${session};${mpi_settings}")
 endfunction()
 
 # unit/FOLDER: one GoogleTest program per folder.

@@ -13,6 +13,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from kerf.parameters import override_arguments
+from kerf.program import MESSAGE, run
 from scaling import Run, scaled_results
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -27,8 +29,6 @@ CRASH = re.compile(
     r"|An error occurred in line|^#\d+ ",
     re.MULTILINE,
 )
-# A message ends with the output, or where mpirun begins its own between dashed lines.
-MESSAGE = re.compile(r"^Error: (.*?)(?=^Error: |^-{20}|\Z)", re.MULTILINE | re.DOTALL)
 
 ParameterFile = Path | str | bytes
 Overrides = Mapping[str, object]
@@ -112,31 +112,17 @@ class Kerf:
         max_bytes: int | None = None,
     ) -> subprocess.CompletedProcess[str]:
         """Runs the program with any arguments, and asserts only that it ends in time."""
-        launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
         limit = ["prlimit", f"--as={max_bytes}"] if max_bytes else []
-        words = [*launcher, *limit, str(self.program), *map(str, arguments)]
-        # Open MPI's simultaneous runs race to create and remove a shared session directory.
-        with (
-            tempfile.TemporaryDirectory() as session,
-            subprocess.Popen(
-                words,
+        try:
+            return run(
+                [*limit, self.program, *arguments],
+                ranks,
                 cwd=cwd or self._new_directory(),
-                env={**self.environment, "OMPI_MCA_orte_tmpdir_base": session},
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                encoding="utf-8",
-                errors="replace",
-            ) as process,
-        ):
-            try:
-                stdout, stderr = process.communicate(timeout=timeout)
-            except subprocess.TimeoutExpired:
-                output = _stop(process)
-                raise AssertionError(
-                    f"{shlex.join(words)} did not end in {timeout} s.\n{output}"
-                ) from None
-        return subprocess.CompletedProcess(words, process.returncode, stdout, stderr)
+                environment=self.environment,
+                timeout=timeout,
+            )
+        except subprocess.TimeoutExpired as error:
+            raise AssertionError(f"{error}\n{error.output}{error.stderr!s}") from None
 
     def _new_directory(self) -> Path:
         return Path(tempfile.mkdtemp(prefix="run-", dir=self.scratch))
@@ -146,11 +132,7 @@ class Kerf:
             contents = prm.encode() if isinstance(prm, str) else prm
             prm = self.scratch / "input.prm"
             prm.write_bytes(contents)
-        arguments = [str(prm.absolute())]
-        for entry, value in (overrides or {}).items():
-            text = str(value).lower() if isinstance(value, bool) else value
-            arguments += ["--set", f"{entry}={text}"]
-        return arguments
+        return [str(prm.absolute()), *override_arguments(overrides or {}, self.scratch)]
 
 
 def orders(runs: Sequence[Run], key: str) -> list[float]:
@@ -184,16 +166,6 @@ def _runs_of(results: Result | list[Run] | Run) -> list[Run]:
 def _mpi_settings() -> dict[str, str]:
     text = (ROOT / "tests" / "mpi.env").read_text()
     return dict(re.findall(r"^(\w+)=(.*)$", text, re.MULTILINE))
-
-
-def _stop(process: subprocess.Popen[str]) -> str:
-    """Returns what the process printed. Asks first, since a killed mpirun leaves its ranks."""
-    process.terminate()
-    try:
-        return "".join(process.communicate(timeout=10))
-    except subprocess.TimeoutExpired:
-        process.kill()
-        return ""
 
 
 def _transcript(process: subprocess.CompletedProcess[str]) -> str:

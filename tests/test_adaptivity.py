@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harness import assert_same_results
-from picture import Piece
+from kerf import read_fields
 from problems import DEGREE, DISC, METHODS, SPHERE, WEDGE, ball, conductor, problem, solid
 
 ON_BOXES = {"ghost-penalty", "xfem"}
@@ -187,8 +187,8 @@ def test_fields_have_each_cells_share_of_the_estimate(kerf):
     sections = {"Material plate": conductor(1, Source="x^4"), "Boundary all": {"Value": 0}}
     settings = {DEGREE: 1, "Output/Fields": True, **adaptive(cycles=2)}
     result = kerf(problem(2, 8, sections, Physics="diffusion"), settings)
-    fields = Piece.read(result.directory / "solution-ghost-penalty-1.vtu")
-    at_corners = fields.array("PointData", "estimate")
+    fields = read_fields(result.directory / "solution-ghost-penalty-1.vtu")
+    at_corners = fields["estimate"]
     assert at_corners.size == 4 * result.last["cells"]
     assert np.linalg.norm(at_corners) / 2 == pytest.approx(result.last["estimate"], rel=1e-5)
 

@@ -7,7 +7,7 @@ import pytest
 
 from bimaterial import LINEAR, SMOOTH, bimaterial, runs_by_method
 from harness import ROOT, assert_same_results, orders
-from picture import Piece
+from kerf import read_fields
 
 MESHES = ROOT / "tests" / "meshes"
 ELASTIC = "xfem-mini, nitsche-p1p0, ife, weak-galerkin"
@@ -109,12 +109,12 @@ def test_fields_on_a_fitted_mesh(kerf, gmsh, dim):
     result = kerf(fitted(ELASTIC, stretch), {"Output/Fields": True})
     for method in ELASTIC.split(", "):
         body, interface = (
-            Piece.read(result.directory / f"{name}-{method}-0.vtu")
+            read_fields(result.directory / f"{name}-{method}-0.vtu")
             for name in ("solution", "interface")
         )
-        assert body.array("PointData", "stress")[:, 0] == pytest.approx(1)
-        assert interface.array("Points")[:, 0] == pytest.approx(0.2)
-        traction, normal = (interface.array("PointData", name) for name in ("traction", "normal"))
+        assert body["stress"][:, 0] == pytest.approx(1)
+        assert interface.points[:, 0] == pytest.approx(0.2)
+        traction, normal = interface["traction"], interface["normal"]
         assert np.sum(traction * normal, axis=1) == pytest.approx(1)
 
 
@@ -159,14 +159,52 @@ def test_warns_of_parts_that_are_not_joined(kerf, gmsh):
         (["-format", "msh40"], "msh41 or msh22"),
         (["-format", "msh1"], "no Gmsh mesh"),
         (["-part", "2"], "partitioned"),
+        (["-format", "msh22", "-save_all"], "SaveAll"),
         (["-string", "Mesh.RecombineAll=1;"], "Recombine"),
     ],
 )
 def test_refuses_other_kinds_of_mesh(kerf, gmsh, options, advice):
     gmsh(2, *options, "-o", "part.msh")
     message = kerf.refuses(fitted())
-    assert "part.msh" in message
+    assert "part.msh" in message or advice == "SaveAll"
     assert advice in message
+
+
+def assert_whole(result):
+    volumes = [material["volume"] for material in result.last["materials"].values()]
+    assert volumes == pytest.approx([2.4, 1.6])
+    assert result.last["errors"]["l2"] < 1e-10
+
+
+@pytest.mark.parametrize("form", [[], ["-bin"]], ids=["text", "binary"])
+@pytest.mark.parametrize("option", [["-save_parametric"], ["-part", "3"]], ids=lambda o: o[0])
+def test_extras_of_the_old_format(kerf, gmsh, option, form):
+    gmsh(2, "-format", "msh22", *option, *form)
+    assert_whole(kerf(fitted()))
+
+
+@pytest.mark.parametrize("ghosts", [[], ["-part_ghosts"]], ids=["plain", "with ghosts"])
+def test_refuses_one_partition(kerf, gmsh, ghosts):
+    mesh = gmsh(2, "-format", "msh22", "-part", "2", "-part_split", *ghosts)
+    mesh.with_stem("part_2").replace(mesh)
+    assert "only partition 2" in kerf.refuses(fitted())
+
+
+def test_needs_no_groups_where_the_problem_names_none(kerf, gmsh):
+    gmsh(2, "-format", "msh22", "-save_all")
+    prm = on_file(bimaterial("ife", PLANE[2], LINEAR[2])).partition("subsection Boundary inlet")[0]
+    assert sum(m["volume"] for m in kerf(prm).last["materials"].values()) == pytest.approx(4)
+
+
+@pytest.mark.parametrize("options", [["-format", "msh22"], ["-bin"]], ids=["old", "binary"])
+def test_skips_an_appended_view_but_no_second_mesh(kerf, gmsh, options):
+    mesh = gmsh(2, *options)
+    alone = mesh.read_bytes()
+    values = b'$NodeData\n1\n"a view"\n1\n0\n3\n0\n1\n0\n$EndNodeData\n'
+    mesh.write_bytes(alone + alone + values)
+    assert_whole(kerf(fitted()))
+    mesh.write_bytes(alone + alone)
+    assert "second mesh" in kerf.refuses(fitted())
 
 
 def test_refuses_broken_meshes(kerf, gmsh):

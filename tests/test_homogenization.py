@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from harness import ROOT, assert_same_results
-from picture import read_simplices
+from kerf import read_fields
 from problems import LINEAR_ELEMENTS, ball, conductor, problem, solid, tensor_of, void
 from sample_data import sphere, write_balls, write_image, write_stl
 
@@ -167,8 +167,8 @@ def test_close_shapes_are_solved_as_if_of_different_materials(kerf, tmp_path):
     assert whole["max_von_mises"] == pytest.approx(max(p["max_von_mises"] for p in parts), rel=1e-4)
     force = sum(part["volume"] * np.array(part["mean_stress"]) for part in parts)
     assert whole["volume"] * np.array(whole["mean_stress"]) == pytest.approx(force, abs=1e-6)
-    drawn = read_simplices(result.directory / "solution-ghost-penalty-0-xx.pvtu", "material")
-    assert set(drawn[:, :, 3].flat) == {0, 1}
+    drawn = read_fields(result.directory / "solution-ghost-penalty-0-xx.pvtu")
+    assert set(drawn["material"]) == {0, 1}
 
 
 def test_fibres_that_cross_closely_are_not_glued(kerf, tmp_path):

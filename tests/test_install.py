@@ -1,5 +1,7 @@
 """An installed kerf works away from the checkout and from the place it was installed to."""
 
+import sys
+
 import pytest
 
 from harness import Kerf
@@ -82,6 +84,13 @@ def test_solves_an_installed_example(prefix, tmp_path):
     kerf.environment.pop("KERF_PLUGIN_PATH", None)
     example = prefix / "share" / "kerf" / "prm" / "fibre-in-plate.prm"
     assert kerf(example, {"Mesh/Cells": 16}, ranks=2).last["energy"] > 0
+
+
+def test_holds_the_python_package(prefix):
+    path = f"PYTHONPATH={prefix}/lib/python3/dist-packages"
+    code = "import kerf; print('kerf', kerf.__version__, kerf.__file__)"
+    found = output_of("env", path, sys.executable, "-c", code)
+    assert found.startswith(f"{output_of(prefix / 'bin' / 'kerf', '--version').strip()} {prefix}")
 
 
 def test_builds_a_plugin_in_its_own_mode(prefix, tmp_path):

@@ -89,7 +89,7 @@ def test_a_full_disk_leaves_finished_cycles(kerf, tmp_path):
     assert process.returncode == 1
     assert "Cannot write" in process.stderr
     cycles = finished_cycles(tmp_path / "output")
-    fields = sorted((tmp_path / "output").glob("solution-*"))
+    fields = sorted((tmp_path / "output").glob("solution-*.vtu"))
     assert 0 < len(cycles) == len(fields) < 6
     assert all(path.read_bytes().endswith(b"</VTKFile>\n") for path in fields)
     assert not list((tmp_path / "output").glob("*.partial"))

@@ -3,6 +3,7 @@
 #include <kerf/results/markup.h>
 #include <kerf/results/picture.h>
 
+#include <algorithm>
 #include <deque>
 #include <stdexcept>
 
@@ -45,8 +46,10 @@ const std::string point_attributes = "type='Float64' NumberOfComponents='3'";
 
 std::string attributes_of(const Picture::Field &field)
 {
-  return "type='Float32' Name='" + markup_escaped(field.name) + "' NumberOfComponents='" +
-         std::to_string(field.n_components) + "'";
+  return "type='Float32' Name='" + markup_escaped(field.name) + "'" +
+         (field.n_components > 1
+              ? " NumberOfComponents='" + std::to_string(field.n_components) + "'"
+              : "");
 }
 
 std::string opening_of(const std::string &type)
@@ -56,18 +59,14 @@ std::string opening_of(const std::string &type)
          byte_order + "Endian' header_type='UInt64'>\n<" + type + ">\n";
 }
 
-/// VTK writes a string as the numbers of its bytes and a final 0, so nothing needs escaping.
+/// Each material's index under its name, since meshio reads no arrays of strings.
 std::string field_data(const std::vector<std::string> &material_names)
 {
-  std::string xml = "<FieldData>\n<Array type='String' Name='material_names' NumberOfTuples='" +
-                    std::to_string(material_names.size()) + "' format='ascii'>\n";
-  for (const std::string &name : material_names)
-  {
-    for (const char c : name)
-      xml += std::to_string(c) + ' ';
-    xml += "0\n";
-  }
-  return xml + "</Array>\n</FieldData>\n";
+  std::string xml = "<FieldData>\n";
+  for (unsigned m = 0; m < material_names.size(); ++m)
+    xml += "<DataArray type='Int32' Name='" + markup_escaped(material_names[m]) +
+           "' NumberOfTuples='1' format='ascii'>" + std::to_string(m) + "</DataArray>\n";
+  return xml + "</FieldData>\n";
 }
 
 unsigned n_corners(const Picture::Shape shape)
@@ -104,21 +103,26 @@ void write_piece(const Picture &picture, const std::vector<std::string> &materia
                  const std::filesystem::path &path)
 {
   const std::vector<unsigned> ends = corner_ends(picture);
+  // The arrays are stored last to first. meshio renumbers their offsets in the stored order, and
+  // would otherwise find one that it has renumbered in place of a later one with that offset.
   AppendedData data;
+  std::string fields;
+  for (auto field = picture.fields.rbegin(); field != picture.fields.rend(); ++field)
+  {
+    if (field->values.size() != picture.points.size() * field->n_components)
+      throw std::logic_error("The field " + field->name + " does not match its picture's points.");
+    fields.insert(0, data.add(attributes_of(*field), field->values));
+  }
+  std::string cells = data.add("type='UInt8' Name='types'", picture.shapes);
+  cells.insert(0, data.add("type='UInt32' Name='offsets'", ends));
+  cells.insert(0, data.add("type='UInt32' Name='connectivity'", picture.corners));
+  const std::string points = data.add(point_attributes, picture.points);
+
   std::string xml = opening_of("UnstructuredGrid") + field_data(material_names);
   xml += "<Piece NumberOfPoints='" + std::to_string(picture.points.size()) + "' NumberOfCells='" +
          std::to_string(picture.shapes.size()) + "'>\n";
-  xml += "<Points>\n" + data.add(point_attributes, picture.points) + "</Points>\n<Cells>\n";
-  xml += data.add("type='UInt32' Name='connectivity'", picture.corners);
-  xml += data.add("type='UInt32' Name='offsets'", ends);
-  xml += data.add("type='UInt8' Name='types'", picture.shapes);
-  xml += "</Cells>\n<PointData>\n";
-  for (const Picture::Field &field : picture.fields)
-  {
-    if (field.values.size() != picture.points.size() * field.n_components)
-      throw std::logic_error("The field " + field.name + " does not match its picture's points.");
-    xml += data.add(attributes_of(field), field.values);
-  }
+  xml +=
+      "<Points>\n" + points + "</Points>\n<Cells>\n" + cells + "</Cells>\n<PointData>\n" + fields;
   xml += "</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 
   std::vector<std::string_view> parts{xml};
@@ -132,7 +136,8 @@ std::filesystem::path piece_path(const std::filesystem::path &stem, const unsign
   return stem.string() + (parallel::n_ranks() == 1 ? "" : "." + std::to_string(rank)) + ".vtu";
 }
 
-void write_index(const Picture &picture, const std::filesystem::path &stem)
+void write_index(const Picture &picture, const std::vector<std::uint8_t> &has_shapes,
+                 const std::filesystem::path &stem)
 {
   std::string xml = opening_of("PUnstructuredGrid");
   xml += "<PPoints>\n<PDataArray " + point_attributes + "/>\n</PPoints>\n<PPointData>\n";
@@ -140,7 +145,9 @@ void write_index(const Picture &picture, const std::filesystem::path &stem)
     xml += "<PDataArray " + attributes_of(field) + "/>\n";
   xml += "</PPointData>\n";
   for (unsigned rank = 0; rank < parallel::n_ranks(); ++rank)
-    xml += "<Piece Source='" + markup_escaped(piece_path(stem, rank).filename().string()) + "'/>\n";
+    if (has_shapes[rank] != 0)
+      xml +=
+          "<Piece Source='" + markup_escaped(piece_path(stem, rank).filename().string()) + "'/>\n";
   write_atomically(stem.string() + ".pvtu", xml + "</PUnstructuredGrid>\n</VTKFile>\n");
 }
 } // namespace
@@ -148,14 +155,28 @@ void write_index(const Picture &picture, const std::filesystem::path &stem)
 void write_picture(const Picture &picture, const std::vector<std::string> &material_names,
                    const std::filesystem::path &stem)
 {
-  parallel::together([&]
-                     { write_piece(picture, material_names, piece_path(stem, parallel::rank())); });
+  // meshio reads no file without cells, so there is none, not even an earlier run's.
+  const auto has_shapes = parallel::gather(std::vector<std::uint8_t>(1, !picture.shapes.empty()));
+  std::error_code ignored;
+  parallel::together(
+      [&]
+      {
+        const std::filesystem::path path = piece_path(stem, parallel::rank());
+        if (picture.shapes.empty())
+          std::filesystem::remove(path, ignored);
+        else
+          write_piece(picture, material_names, path);
+      });
   // The index comes last, so that it never names a piece that is missing.
   parallel::together(
       [&]
       {
-        if (parallel::n_ranks() > 1 && parallel::rank() == 0)
-          write_index(picture, stem);
+        if (parallel::n_ranks() == 1 || parallel::rank() > 0)
+          return;
+        if (std::count(has_shapes.begin(), has_shapes.end(), 1) == 0)
+          std::filesystem::remove(stem.string() + ".pvtu", ignored);
+        else
+          write_index(picture, has_shapes, stem);
       });
 }
 } // namespace kerf

@@ -1,6 +1,7 @@
 #include <kerf/results/files.h>
 #include <kerf/results/picture.h>
 
+#include "results/csv_text.h"
 #include "writer_fixtures.h"
 
 #include <gmock/gmock.h>
@@ -127,7 +128,20 @@ TEST_F(PictureFile, HoldsTheArraysAndTheNames)
   EXPECT_THAT(array_in<unsigned>(vtu, "offsets"), ElementsAre(4, 7));
   EXPECT_THAT(array_in<std::uint8_t>(vtu, "types"), ElementsAre(9, 5));
   EXPECT_THAT(array_in<float>(vtu, "a&#60;b"), ElementsAre(5, 6, 7, 8, 9));
-  EXPECT_THAT(vtu, HasSubstr("65 0\n60 62 0\n"));
+  EXPECT_THAT(vtu, HasSubstr("Name='&#60;&#62;' NumberOfTuples='1' format='ascii'>1<"));
+}
+
+TEST_F(PictureFile, WithoutShapesReplacesAnEarlierOneByNone)
+{
+  write_picture(square_and_triangle(), {"A"}, directory / "interface");
+  write_picture({}, {"A"}, directory / "interface");
+  EXPECT_THAT(listing(), IsEmpty());
+}
+
+TEST(CsvText, IsOneCellAndNoFormula)
+{
+  EXPECT_EQ(csv_text("a,\"b\""), R"("a,""b""")");
+  EXPECT_EQ(csv_text("=1+2"), R"("'=1+2")");
 }
 
 TEST_F(PictureFile, IsNotWrittenIfItsSizesDisagree)
