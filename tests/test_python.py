@@ -172,3 +172,4 @@ def test_progress_shows_and_an_interrupt_ends_the_ranks(tmp_path, stop):
     while processes_in(folder) and time.monotonic() < deadline:
         time.sleep(0.05)
     assert not processes_in(folder)
+    assert package.Result(folder).results["finished"] is False

@@ -8,6 +8,7 @@
 #include <kerf/results/files.h>
 
 #include "audit_checks.h"
+#include "results/output_folder.h"
 
 #include <nlohmann/json.hpp>
 
@@ -126,9 +127,8 @@ bool audit(const std::string &method, const std::vector<std::string> &overrides)
         plugin = &Loader(problem.plugin_path).load(problem.methods.front().name, {});
         if (request.physics)
           check_features(problem, *plugin);
-        if (parallel::rank() == 0)
-          prepare_output_directory(problem.output);
       });
+  const OutputFolder folder(problem.output);
 
   std::vector<Finding> findings;
   const auto report = [&](const Finding &finding)

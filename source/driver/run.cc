@@ -9,6 +9,8 @@
 #include <kerf/results/report.h>
 #include <kerf/results/terminal.h>
 
+#include "results/output_folder.h"
+
 namespace kerf
 {
 namespace
@@ -77,17 +79,19 @@ void run_file(const std::filesystem::path &file, const std::vector<std::string> 
 {
   Problem problem;
   parallel::together([&] { problem = read_problem(file, overrides, options_of_plugin); });
-  on_first_rank([&] { prepare_output_directory(problem.output); });
+  const OutputFolder folder(problem.output);
 
   const std::filesystem::path &directory = problem.output.directory;
-  const auto write = [&](const std::vector<Record> &records)
+  const auto write = [&](const std::vector<Record> &records, const bool finished)
   {
-    write_atomically(directory / "results.json", results_json(problem, records));
+    write_atomically(directory / "results.json", results_json(problem, records, finished));
     write_atomically(directory / "report.html", report_html(problem, records));
     write_atomically(directory / "parameters.prm", problem.parameters_as_used);
+    folder.gather_cycles(records);
   };
   const std::vector<Record> records = run(problem, [&](const std::vector<Record> &so_far)
-                                          { on_first_rank([&] { write(so_far); }); });
+                                          { on_first_rank([&] { write(so_far, false); }); });
+  on_first_rank([&] { write(records, true); });
 
   log::print(table_of(problem, records));
   log::print("\n" + summary_of(problem, records));

@@ -131,13 +131,12 @@ void require_finite(const Json &json, const std::string &path, const Record &rec
 }
 } // namespace
 
-std::string results_json(const Problem &problem, const std::vector<Record> &records)
+std::string results_json(const Problem &problem, const std::vector<Record> &records,
+                         const bool finished)
 {
-  Json results = {{"format", format},
-                  {"version", version},
-                  {"ranks", parallel::n_ranks()},
-                  {"warnings", log::warnings()},
-                  {"runs", Json::array()}};
+  Json results = {
+      {"format", format},     {"version", version},          {"ranks", parallel::n_ranks()},
+      {"finished", finished}, {"warnings", log::warnings()}, {"runs", Json::array()}};
   for (const Record &record : records)
   {
     Json run = run_json(problem, record);
