@@ -108,13 +108,13 @@ def test_load_on_a_side_that_no_solid_reaches(kerf):
     assert "no solid reaches xmax" in warning
 
 
-def test_piece_that_hangs_by_a_node(kerf):
+def test_piece_does_not_hang_by_a_node(kerf):
     """The chip's cell and the block's have one corner in common."""
     shapes = f"min(max(x, y) - 0.45, {ball(0.08, 0.62, 0.62)})"
     sections = {"Material steel": solid(1, 1, shapes), "Material air": void()}
     pressed = {"Boundary xmin": {"Displacement": "0; 0"}, "Boundary ymin": {"Pressure": 1}}
     result = kerf(problem(2, 4, sections | pressed))
-    assert "against rotation about z." in result.stderr
+    assert "against translation along x, translation along y, rotation about z." in result.stderr
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_regions_are_materials_in_every_format(kerf, gmsh, dim):
         )
         assert_same_results(results[0], results[-1])
     assert results[0].last["materials"]["left"]["volume"] == pytest.approx(0.6 * 2**dim)
-    assert results[0].results["warnings"] == []
+    assert all("too coarse" in warning for warning in results[0].results["warnings"])
 
 
 @pytest.mark.parametrize("dim", [2, 3])

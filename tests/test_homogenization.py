@@ -141,13 +141,6 @@ def test_one_sphere_from_every_source(kerf, tmp_path):
     assert stiffness(Image_file="sphere.tif") == pytest.approx(formula, rel=0.01, abs=1e-3)
 
 
-def test_close_discs_draw_a_warning_until_the_gap_is_resolved(kerf):
-    materials = [conductor(100, ball(0.48, 0.5, 0.5)), conductor(1)]
-    (warning,) = kerf(cell(2, 32, materials), ranks=2).results["warnings"]
-    assert '1024 cells glues close pieces of material "m0" together near (0.' in warning
-    assert not kerf(cell(2, 32, materials, {"Refinement": {"Cycles": 2}})).results["warnings"]
-
-
 def test_close_shapes_are_solved_as_if_of_different_materials(kerf, tmp_path):
     """The gap lies across the cell's side. The last two discs overlap, and so are one body."""
     rows = ["0.2,0.5,0.195\n", "0.8,0.5,0.195\n0.7,0.7,0.1\n"]
@@ -176,14 +169,12 @@ def test_fibres_that_cross_closely_are_not_glued(kerf, tmp_path):
     (tmp_path / "fibres.csv").write_text(f"x0,y0,z0,x1,y1,z1,r\n{rows}")
     materials = [conductor(1e3, Shapes_file="fibres.csv"), conductor(1)]
     result = kerf(cell(3, 10, materials, LINEAR_ELEMENTS))
-    assert "glues" not in result.stderr
+    assert tensor_of(result)[2, 2] < 3  # Joined, the fibres would conduct across the gap.
     assert result.last["materials"]["m0"]["volume"] == pytest.approx(2 * np.pi * 0.19**2, rel=2e-3)
 
 
-def test_slit_draws_a_warning_until_it_parts_the_solid(kerf):
-    materials = [void("abs(x - 0.53) - 0.06"), solid(0, 1)]
-    assert 'glues close pieces of material "m1"' in kerf(cell(2, 8, materials)).stderr
-    parted = kerf(cell(2, 16, materials))
+def test_slit_parts_the_solid(kerf):
+    parted = kerf(cell(2, 8, [void("abs(x - 0.53) - 0.06"), solid(0, 1)]))
     assert tensor_of(parted) == pytest.approx(np.diag([0, 2 * 0.88, 0]), abs=1e-8)
     assert not parted.results["warnings"]
 

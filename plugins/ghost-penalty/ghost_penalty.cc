@@ -40,16 +40,16 @@ public:
   void integrate_part(const Part<dim> &part, LocalSystem &local) const override
   {
     add_bulk(*this, part, local);
-    if (!local.wants_matrix() || !part.cut().is_cut())
-      return;
-    if (const Surroundings near = part.surroundings();
-        !near.has_whole_cell && thinness(near, part.cell.diameter() / std::sqrt(dim)) > 1)
-      stiffen_speck(part, local);
+    if (local.wants_matrix() && !part.piece.is_plain)
+      add_hold(part, degree, hold_weight(part, part.mean_moduli()), local);
   }
 
   void integrate_boundary(const Boundary<dim> &boundary, LocalSystem &local) const override
   {
     add_boundary_condition(*this, boundary, gamma, local);
+    if (const Part<dim> &part = boundary.part; boundary.has_fixed() && !part.piece.is_plain)
+      hold_against_rounding(
+          part, penalty_bound(part, 0) * part.mean_moduli().mu * boundary.rule.measure(), local);
   }
 
   void integrate_interface(const Interface<dim> &interface, LocalSystem &local) const override
@@ -74,7 +74,14 @@ public:
       return trace;
     };
     if (local.wants_matrix())
+    {
       add_symmetric_with_jump(interface, basis, flux(c.bond, 0.5), local);
+      double penalty = 0;
+      for (unsigned q = 0; q < rule.size(); ++q)
+        penalty += rule.weights[q] * (c.bond[q] * c.penalty[q]).norm();
+      hold_against_rounding(in, penalty, local);
+      hold_against_rounding(out, penalty, local);
+    }
     if (in.material().surface.jump.given() || in.problem().manufactured)
       local.add_load(rule, interface.jump(rule), flux(c.bond, 1));
 
@@ -114,7 +121,7 @@ public:
         std::max(face.here.mean_moduli().longitudinal(), face.there.mean_moduli().longitudinal());
 
     // The weight of order j is a tenth of the one before, times h^(2j - 1) / j!^2.
-    double weight = first_jump_weight * modulus * h;
+    double weight = first_jump_weight * face.support() * modulus * h;
     for (unsigned order = 1; order <= degree; ++order, weight *= 0.1 * h * h / (order * order))
     {
       const Matrix jump = side_by_side(
@@ -165,6 +172,7 @@ private:
     space.fields = {{Field::Location::nodes, settings.problem.n_components(), space.degree}};
     space.integrated_faces = Space::Faces::next_to_cut;
     space.cut = CutSettings::for_degree(dim, space.degree);
+    space.takes_offset = true;
     return space;
   }
 
@@ -173,24 +181,23 @@ private:
   {
     const Rule<dim> &rule = interface.rule;
     const auto springs = interface.stiffness(rule);
-    const Surroundings round_in = interface.inside.surroundings();
-    const Surroundings round_out = interface.outside.surroundings();
+    const double bound_in = penalty_bound(interface.inside, 0);
+    const double bound_out = penalty_bound(interface.outside, 0);
     Coupling result;
     for (unsigned q = 0; q < rule.size(); ++q)
     {
-      const double h = interface.inside.cell.extent(rule.normals[q]);
-      const double tau_in = penalty_factor(round_in, h, degree);
-      const double tau_out = penalty_factor(round_out, h, degree);
-      const std::array<double, 2> in{moduli_in[q].longitudinal(), moduli_in[q].mu};
-      const std::array<double, 2> out{moduli_out[q].longitudinal(), moduli_out[q].mu};
+      // The penalty that each side would need if it bore all of the traction.
+      const double plain = gamma / interface.inside.cell.extent(rule.normals[q]);
+      const auto needs = [&](const Moduli &moduli, const double bound)
+      {
+        return std::array{std::max(plain, bound) * moduli.longitudinal(),
+                          std::max(plain, bound) * moduli.mu};
+      };
+      const std::array<double, 2> in = needs(moduli_in[q], bound_in);
+      const std::array<double, 2> out = needs(moduli_out[q], bound_out);
       const auto weight_in = [&](unsigned i) { return out[i] / (in[i] + out[i]); };
       const auto weight_out = [&](unsigned i) { return in[i] / (in[i] + out[i]); };
-      const auto penalty = [&](unsigned i)
-      {
-        return gamma / h *
-               (weight_in(i) * weight_in(i) * in[i] * tau_in +
-                weight_out(i) * weight_out(i) * out[i] * tau_out);
-      };
+      const auto penalty = [&](unsigned i) { return in[i] * weight_in(i); };
       const auto append = [&](Tensors<dim> &tensors, const auto &value)
       {
         tensors.push_back(
@@ -205,22 +212,14 @@ private:
     return result;
   }
 
-  /// A speck or film says almost nothing about the high modes on its cells, and has no whole cell
-  /// to borrow them from. This holds them lightly and leaves linear fields alone.
-  void stiffen_speck(const Part<dim> &part, LocalSystem &local) const
+  /// In a film or a speck, the rounding of a penalty whose integral is @p penalty would outweigh
+  /// the material's own hold.
+  void hold_against_rounding(const Part<dim> &part, const double penalty, LocalSystem &local) const
   {
-    const Rule<dim> whole = whole_cell_rule(part.cell, degree + 1);
-    const Matrix center = this->basis(part, {part.cell.unit_center()}).gradients();
-    Matrix deviation = this->basis(part, whole.points).gradients();
-    std::vector<double> weights(deviation.n_rows());
-    for (unsigned row = 0; row < deviation.n_rows(); ++row)
-    {
-      weights[row] = 1e-8 * part.mean_moduli().longitudinal() * whole.weights[row / dim];
-      for (unsigned i = 0; i < deviation.n_columns(); ++i)
-        deviation(row, i) -= center(row % dim, i);
-    }
-    local.add_to_each_component(gram_matrix(deviation, weights), part.n_components(),
-                                part.first_unknown);
+    constexpr double share = 1e-10; // Leaves a million times the rounding.
+    if (const Cell<dim> &cell = part.cell; !part.piece.is_plain && penalty > 0)
+      add_hold(part, degree, share * penalty * std::pow(cell.diameter(), 2) / cell.measure(),
+               local);
   }
 
   unsigned degree;

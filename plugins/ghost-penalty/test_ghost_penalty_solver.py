@@ -74,7 +74,7 @@ def test_film_that_leaves_the_bulk(kerf, degree, cells, end):
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_stiff_discs_that_the_mesh_glues_together(kerf, tmp_path, ranks):
+def test_stiff_discs_that_share_cells(kerf, tmp_path, ranks):
     write_balls(tmp_path / "discs.csv", dimension=2, count=60, fraction=0.4, gap=0.25)
     rows = np.loadtxt(tmp_path / "discs.csv", delimiter=",", skiprows=1)
     discs = f"min({', '.join(ball(r, x, y) for x, y, r in rows)})"
@@ -84,7 +84,6 @@ def test_stiff_discs_that_the_mesh_glues_together(kerf, tmp_path, ranks):
         "Boundary xmin": {"Displacement": "0; 0"},
     }
     result = kerf(problem(2, 96, sections), {DEGREE: 1} | ITERATIVE, ranks=ranks)
-    assert "glues" in result.stderr
     assert counts(result)[0] <= 25
 
 

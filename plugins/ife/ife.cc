@@ -186,6 +186,7 @@ private:
     space.cut.simplices = true;
     space.cut.exact_roots = dim == 2;
     space.cut.min_fraction = 1e-10;
+    space.takes_offset = true;
     if (form_of(settings) == Form::robust)
       return space;
 

@@ -39,6 +39,7 @@ private:
                     {Field::Location::cells, 1, 0, Field::Role::multiplier}};
     space.integrated_faces = Space::Faces::all;
     space.faces_see_cut = true;
+    space.takes_offset = true;
     return space;
   }
 };

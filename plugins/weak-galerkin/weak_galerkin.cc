@@ -199,6 +199,7 @@ private:
     space.cut.snap_fraction = 1e-4;
     if (dim == 2 && settings.text("Form") == "published")
       space.cut.n_points = space.cut.n_cut_points = 4;
+    space.takes_offset = true;
     return space;
   }
 

@@ -87,8 +87,8 @@ public:
 
     const Matrix flux_in = BdmShapes<dim>(in).normal_flux(rule, local.size());
     const Matrix flux_out = BdmShapes<dim>(out).normal_flux(rule, local.size());
-    const Matrix potential_in = BdmShapes<dim>(in).potential(rule.size(), local.size());
-    const Matrix potential_out = BdmShapes<dim>(out).potential(rule.size(), local.size());
+    const Matrix potential_in = potential_at(in, rule.points, is_flush(in), local);
+    const Matrix potential_out = potential_at(out, rule.points, is_flush(in), local);
     const Matrix flux_jump = flux_out - flux_in;
     const Matrix potential_jump = potential_out - potential_in;
     const Matrix mean_potential = mean(potential_in, potential_out);
@@ -117,8 +117,12 @@ public:
                         : is_divided(face.here, face.face)
                             ? face.here.piece.faces[face.face].measure()
                             : 0;
-    local.add(gram_matrix(here.potential(1, n) - there.potential(1, n),
-                          {-potential_weight() * k * h * area / length_square(face.here)}));
+    const Points<dim> middle{face.here.cell.to_unit(face.here.cell.face_center(face.face))};
+    const bool is_sloped = is_flush(face.here) && is_flush(face.there);
+    local.add(
+        gram_matrix(potential_at(face.here, middle, is_sloped, local) -
+                        potential_at(face.there, face.seen_from_there(middle), is_sloped, local),
+                    {-potential_weight() * k * h * area / length_square(face.here)}));
     if (is_published)
       return;
 
@@ -186,6 +190,7 @@ private:
     space.cut.simplices = true;
     space.cut.exact_roots = true;
     space.cut.n_points = space.cut.n_cut_points = dim == 2 ? 4 : 3;
+    space.takes_offset = true;
     return space;
   }
 
@@ -202,6 +207,31 @@ private:
     for (unsigned d = 0; d < dim; ++d)
       side = std::max(side, box.upper[d] - box.lower[d]);
     return side * side / 4;
+  }
+
+  /// Whether one material fills the part's cell, as where the interface lies on faces.
+  bool is_flush(const Part<dim> &part) const
+  {
+    const std::vector<Piece<dim>> &pieces = part.cut().pieces;
+    return !is_published && std::count_if(pieces.begin(), pieces.end(),
+                                          [](auto &piece) { return piece.volume > 0; }) == 1;
+  }
+
+  /// The part's constant or, if it @p is_sloped, that with the slope which its flux gives. The
+  /// penalties then leave a uniform flux alone.
+  static Matrix potential_at(const Part<dim> &part, const Points<dim> &points, const bool is_sloped,
+                             const LocalSystem &local)
+  {
+    const BdmShapes<dim> shapes(part);
+    Matrix trace = shapes.potential(points.size(), local.size());
+    if (!is_sloped)
+      return trace;
+    Matrix arms(points.size(), dim);
+    for (unsigned q = 0; q < points.size(); ++q)
+      for (unsigned d = 0; d < dim; ++d)
+        arms(q, d) = (part.cell.jacobian * (points[q] - part.cell.unit_center()))[d];
+    trace.add(-1 / conductivity(part), arms * shapes.flux({part.cell.unit_center()}, local.size()));
+    return trace;
   }
 
   /// Whether another material has some of the face.

@@ -91,6 +91,7 @@ private:
                     {Field::Location::nodes, 1, 1, Field::Role::multiplier}};
     space.integrated_faces = Space::Faces::next_to_cut;
     space.cut.n_points = dim + 1; // For the square of the bubble's gradient.
+    space.takes_offset = true;
     return space;
   }
 

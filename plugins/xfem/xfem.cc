@@ -91,6 +91,7 @@ private:
     space.per_material = false;
     space.cut = CutSettings::for_degree(dim, 2); // The ridge times Q1 is in Q2.
     space.cut.n_points = 3;
+    space.takes_offset = true;
     return space;
   }
 

@@ -1,241 +1,170 @@
+#include <kerf/base/polynomials.h>
 #include <kerf/cut/cutter.h>
-#include <kerf/cut/flat_cut.h>
-#include <kerf/cut/survey.h>
+
+#include "fitting.h"
+#include "layout.h"
+#include "subdivision.h"
 
 namespace kerf
 {
+namespace cut
+{
 namespace
 {
-/// Bisects a cell until each box holds one smooth surface at most. What is left when the budget
-/// runs out, at corners, junctions and specks, is cut flat.
+/// Finds the pieces of a cell and integrates them precisely, by ever sturdier routes until they are
+/// closed. It then takes rules with fewer points, and fits them to the precise ones.
 template <int dim>
 class BoxCutter : public Cutter<dim>
 {
-  using Side = typename Survey<dim>::Side;
-
 public:
   BoxCutter(const Mesh<dim> &mesh, const Regions &regions, const CutSettings &settings)
       : mesh(mesh), regions(regions), settings(settings),
-        tolerance(position_tolerance(mesh.bounding_box())), curved(settings.n_cut_points),
-        plane(settings.n_flat_points)
+        tolerance(position_tolerance(mesh.bounding_box())), generator(settings.n_cut_points)
   {
   }
 
   CutCell<dim> cut(const Cell<dim> &cell) override
   {
-    CutCell<dim> result;
-    std::vector<UnitBox<dim>> boxes{UnitBox<dim>::whole()};
-    for (unsigned depth = 0; !boxes.empty(); ++depth)
+    FaceSet faces;
+    for (unsigned face = 0; face < 2 * dim; ++face)
+      faces[face] = settings.all_faces || mesh.boundary(cell.index, face) != none;
+    for (const Route &route : routes)
     {
-      std::vector<Contents> unclear;
-      std::vector<UnitBox<dim>> children;
-      for (const UnitBox<dim> &box : boxes)
+      Subdivision found =
+          subdivide(regions, cell.bounding_box(), settings.geometry_degree, tolerance, route);
+      const Layout<dim> layout(regions, cell, found.partition, route.monotony, tolerance);
+      CutCell<dim> result = layout.skeleton();
+      if (result.is_cut())
       {
-        Contents contents = look_into(cell, box);
-        if (depth < contents.depth_wanted() && cell.diameter() > std::ldexp(1e4 * tolerance, depth))
-        {
-          bisect(contents, children);
-          unclear.push_back(std::move(contents));
-        }
-        else
-          add(cell, contents, result);
+        const bool is_final = found.is_exact_and_flat;
+        result = layout.integrate(
+            is_final ? Orders::on_planes(settings) : Orders::precise(settings), FaceSet().set());
+        if (!(closure_defect(cell, result, degree_of(settings), tolerance) <=
+              most_closure_defect) &&
+            !route.is_flat)
+          continue;
+        for (Piece<dim> &piece : result.pieces)
+          for (unsigned face = 0; face < 2 * dim; ++face)
+            if (!faces[face])
+              piece.faces[face] = {};
+        if (!is_final)
+          economize(cell, layout, found, faces, result);
       }
-      if (children.size() > max_boxes_per_depth)
-      {
-        for (const Contents &contents : unclear)
-          add(cell, contents, result);
-        break;
-      }
-      boxes = std::move(children);
+      result.partition = std::make_shared<Partition>(std::move(found.partition));
+      return result;
     }
-    return result;
+    throw std::logic_error("The last route of the cutter is always taken.");
   }
 
 private:
-  static constexpr unsigned max_boxes_per_depth = 64;
-  static constexpr unsigned max_depth = 12;
-  static constexpr unsigned max_depth_at_junctions = dim == 2 ? 4 : 2;
+  static constexpr std::array<Route, 4> routes{
+      {{0.35, false}, {0.6, false}, {0.8, false}, {0.35, true}}};
+  /// Such a defect disturbs a uniform stress by up to some hundred times as much.
+  static constexpr double most_closure_defect = 5e-8;
 
-  struct Contents
+  static std::vector<Rule<dim> *> rules_of(CutCell<dim> &cut)
   {
-    UnitBox<dim> box;
-    std::vector<Survey<dim>> surfaces; ///< Those that may pass through it or along it.
-    unsigned rest = none;
-
-    bool resolved() const
+    std::vector<Rule<dim> *> rules;
+    for (Patch<dim> &patch : cut.patches)
+      rules.push_back(&patch.rule);
+    for (Piece<dim> &piece : cut.pieces)
     {
-      return std::all_of(surfaces.begin(), surfaces.end(), [](auto &s) { return s.resolved; });
+      rules.push_back(&piece.rule);
+      for (Rule<dim> &face : piece.faces)
+        rules.push_back(&face);
     }
-
-    bool flat() const
-    {
-      return std::all_of(surfaces.begin(), surfaces.end(),
-                         [](auto &s) { return s.resolved && s.interpolant.is_affine(); });
-    }
-
-    unsigned depth_wanted() const
-    {
-      if (!resolved())
-        return max_depth;
-      return surfaces.size() > 1 && !flat() ? max_depth_at_junctions : 0;
-    }
-  };
-
-  Contents look_into(const Cell<dim> &cell, const UnitBox<dim> &box) const
-  {
-    Box real;
-    for (unsigned d = 0; d < dim; ++d)
-    {
-      const auto at = [&](double t)
-      { return (1 - t) * cell.vertices[0][d] + t * cell.vertices.back()[d]; };
-      real.lower[d] = at(box.lower[d]);
-      real.upper[d] = at(box.upper[d]);
-    }
-    Contents contents{box, {}, regions.rest()};
-    for (const unsigned material : regions.shaped())
-    {
-      Survey<dim> found = survey<dim>(regions, material, real, settings.geometry_degree, tolerance);
-      if (!found.is_clear())
-        contents.surfaces.push_back(std::move(found));
-      else if (found.side == Side::inside)
-      {
-        contents.rest = material;
-        break;
-      }
-    }
-    return contents;
+    return rules;
   }
 
-  /// Only along axes where something varies, so that thin layers cost little.
-  static void bisect(const Contents &contents, std::vector<UnitBox<dim>> &children)
+  /// deal.II's rules, for two pieces that one polynomial divides.
+  CutCell<dim> by_generator(const Cell<dim> &cell, const Leaf &whole, const FaceSet faces,
+                            CutCell<dim> cut)
   {
-    std::bitset<dim> axes;
-    for (const Survey<dim> &surface : contents.surfaces)
+    const std::vector<double> &nodes = polynomials::nodes(settings.geometry_degree);
+    const Bounds range = whole.sheets[0].bounds();
+    const auto [inside, outside] = cut.sides[0];
+    const double scale = (whole.labels[1] == cut.pieces[inside].label ? 1 : -1) /
+                         std::max(-range.lower, range.upper);
+    std::vector<double> values(power(nodes.size(), dim));
+    for (unsigned i = 0; i < values.size(); ++i)
+    {
+      Coordinates node{};
       for (unsigned d = 0; d < dim; ++d)
-        axes[d] = axes[d] || surface.interpolant.varies_along(d);
-    if (axes.none())
-      axes.set();
-    for (unsigned child = 0; child < 1U << dim; ++child)
-      if ((child & ~axes.to_ulong()) == 0)
-      {
-        UnitBox<dim> &box = children.emplace_back(contents.box);
-        for (unsigned d = 0; d < dim; ++d)
-          if (axes[d])
-            ((child >> d & 1U) != 0 ? box.lower : box.upper)[d] = (box.lower[d] + box.upper[d]) / 2;
-      }
-  }
-
-  /// The faces of @p box that lie on those of the cell, or with @p boundary_only, of the mesh.
-  FaceSet outer_faces(const Cell<dim> &cell, const UnitBox<dim> &box,
-                      const bool boundary_only) const
-  {
-    FaceSet faces;
-    for (unsigned face = 0; face < 2 * dim; ++face)
-      faces[face] = box.face(face).lower[face / 2] == face % 2 &&
-                    (!boundary_only || mesh.boundary(cell.index, face) != none);
-    return faces;
-  }
-
-  void add(const Cell<dim> &cell, const Contents &contents, CutCell<dim> &cut)
-  {
-    const UnitBox<dim> &box = contents.box;
-    if (contents.surfaces.empty())
-      return add_whole(cell, box, contents.rest, cut);
-
-    const Survey<dim> &surface = contents.surfaces.front();
-    const bool is_alone = contents.surfaces.size() == 1;
-    if (is_alone && surface.side == Side::outside)
-      add_whole(cell, box, contents.rest, cut);
-    else if (is_alone && surface.side == Side::inside)
-    {
-      add_whole(cell, box, surface.material, cut);
-      const FaceSet faces = surface.faces_on_surface & ~outer_faces(cell, box, true);
-      for (unsigned face = 0; face < 2 * dim; ++face)
-        if (faces[face])
-          add_gauss_points(cell, box.face(face), settings.n_points,
-                           cut.patch(surface.material, contents.rest).rule, cell.normal(face));
+        node[d] = nodes[grid_position<dim>(i, nodes.size())[d]];
+      values[i] = scale * whole.sheets[0].value(node);
     }
-    else if (is_alone && surface.resolved)
-      (contents.flat() ? plane : curved)
-          .add(cell, box, outer_faces(cell, box, !settings.all_faces), surface.interpolant,
-               surface.material, contents.rest, cut);
-    else
-      for (const Simplex<dim> &simplex : box.simplices())
-        add_flat(cell, contents, simplex, cut);
+    CutCell<dim> sides; // By the pieces' numbers, as both may be grains of one material.
+    sides.patch(inside, outside);
+    generator.add(cell, UnitBox<dim>::whole(), faces,
+                  Interpolant<dim>(settings.geometry_degree, std::move(values), 1e-14), inside,
+                  outside, sides);
+    return sides;
   }
 
-  void add_whole(const Cell<dim> &cell, const UnitBox<dim> &box, const unsigned material,
-                 CutCell<dim> &cut) const
+  /// Replaces the precise rules of @p cut by the first smaller ones that can be fitted to them.
+  void economize(const Cell<dim> &cell, const Layout<dim> &layout, const Subdivision &found,
+                 const FaceSet faces, CutCell<dim> &cut)
   {
-    Piece<dim> &piece = cut.piece(material);
-    add_gauss_points(cell, box, settings.n_points, piece.rule);
-    const FaceSet faces = outer_faces(cell, box, !settings.all_faces);
-    for (unsigned face = 0; face < 2 * dim; ++face)
-      if (faces[face])
-        add_gauss_points(cell, box.face(face), settings.n_points, piece.faces[face],
-                         cell.normal(face));
-  }
+    const std::vector<Rule<dim> *> rules = rules_of(cut);
+    std::vector<std::optional<Moments<dim>>> wanted(rules.size());
+    for (unsigned r = 0; r < rules.size(); ++r)
+      if (!rules[r]->empty())
+        wanted[r].emplace(*rules[r], degree_of(settings),
+                          rules[r]->normals.empty() ? 0 : least_area(cut, r));
 
-  void add_flat(const Cell<dim> &cell, const Contents &contents, const Simplex<dim> &simplex,
-                CutCell<dim> &cut) const
-  {
-    FlatCut<dim> flat(cell, simplex, contents.rest, tolerance);
-    for (const Survey<dim> &surface : contents.surfaces)
-    {
-      std::array<double, dim + 1> values{};
-      for (unsigned v = 0; v <= dim; ++v)
-      {
-        unsigned corner = 0;
-        for (unsigned d = 0; d < dim; ++d)
-          corner |= (simplex.vertices[v][d] == contents.box.upper[d] ? 1U : 0U) << d;
-        values[v] = surface.corner_values[corner];
-      }
-      flat.add(surface.material, values);
-    }
-
-    // More points would be wasted where the geometry itself is of second order.
-    const unsigned n_points = contents.flat() ? settings.n_flat_points : settings.n_points - 1;
-    const auto face_of = [](const Simplex<dim> &facet, const FaceSet &faces)
-    {
-      for (unsigned face = 0; face < 2 * dim; ++face)
-        if (faces[face] && std::all_of(facet.vertices.begin(), facet.vertices.end() - 1,
-                                       [&](auto &vertex) { return vertex[face / 2] == face % 2; }))
-          return face;
-      return none;
+    const bool is_ordinary = found.only_sheet && cut.pieces.size() == 2 &&
+                             cut.patches.size() == 1 &&
+                             settings.geometry_degree <= Interpolant<dim>::max_degree;
+    const auto is_done = [&] {
+      return std::none_of(wanted.begin(), wanted.end(),
+                          [](auto &each) { return each.has_value(); });
     };
+    for (unsigned n_more = 0; n_more <= 4 && !is_done(); n_more += 2)
+    {
+      CutCell<dim> smaller = n_more == 0 && is_ordinary
+                                 ? by_generator(cell, *found.only_sheet, faces, layout.skeleton())
+                                 : layout.integrate(Orders::working(settings, n_more), faces);
+      const std::vector<Rule<dim> *> candidates = rules_of(smaller);
+      for (unsigned r = 0; r < rules.size(); ++r)
+        if (wanted[r] && wanted[r]->fit(*candidates[r]))
+        {
+          *rules[r] = std::move(*candidates[r]);
+          wanted[r].reset();
+        }
+    }
+    if (is_done())
+      return;
+    CutCell<dim> ample = layout.integrate(Orders::ample(settings), faces);
+    for (unsigned r = 0; r < rules.size(); ++r)
+      if (wanted[r])
+        *rules[r] = std::move(*rules_of(ample)[r]);
+  }
 
-    std::vector<typename FlatCut<dim>::Shard> shards;
-    std::vector<typename FlatCut<dim>::Facet> facets;
-    flat.divide(shards, facets);
-    for (const auto &shard : shards)
-      add_gauss_points(cell, shard.simplex, n_points, cut.piece(shard.material).rule);
-    for (const auto &facet : facets)
-      if (face_of(facet.simplex, outer_faces(cell, contents.box, true)) == none)
-        add_gauss_points(cell, facet.simplex, n_points, cut.patch(facet.inside, facet.outside).rule,
-                         facet.normal);
-
-    const FaceSet faces = outer_faces(cell, contents.box, !settings.all_faces);
-    for (unsigned v = 0; v <= dim; ++v)
-      if (const unsigned face = face_of(simplex.facet_opposite(v), faces); face != none)
-        for (const auto &shard : flat.beside(simplex.facet_opposite(v), -cell.normal(face)))
-          add_gauss_points(cell, shard.simplex, n_points, cut.piece(shard.material).faces[face],
-                           cell.normal(face));
+  /// A patch that is a small part of the surfaces of both its pieces need not be known so well.
+  static double least_area(const CutCell<dim> &cut, const unsigned patch)
+  {
+    std::array<double, 2> areas{};
+    for (unsigned p = 0; p < cut.patches.size() && patch < cut.patches.size(); ++p)
+      for (unsigned side = 0; side < 2; ++side)
+        if (cut.sides[p][0] == cut.sides[patch][side] || cut.sides[p][1] == cut.sides[patch][side])
+          areas[side] += cut.patches[p].rule.measure();
+    return std::min(areas[0], areas[1]);
   }
 
   const Mesh<dim> &mesh;
   const Regions &regions;
   CutSettings settings;
   double tolerance;
-  CurvedCut<dim> curved;
-  CurvedCut<dim> plane;
+  CurvedCut<dim> generator;
 };
 } // namespace
+} // namespace cut
 
 template <int dim>
 std::unique_ptr<Cutter<dim>> make_box_cutter(const Mesh<dim> &mesh, const Regions &regions,
                                              const CutSettings &settings)
 {
-  return std::make_unique<BoxCutter<dim>>(mesh, regions, settings);
+  return std::make_unique<cut::BoxCutter<dim>>(mesh, regions, settings);
 }
 
 template std::unique_ptr<Cutter<2>> make_box_cutter(const Mesh<2> &, const Regions &,

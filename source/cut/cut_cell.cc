@@ -3,17 +3,19 @@
 namespace kerf
 {
 template <int dim>
+unsigned CutCell<dim>::index_of_number(const unsigned number) const
+{
+  return std::find_if(pieces.begin(), pieces.end(),
+                      [&](auto &each) { return each.number == number; }) -
+         pieces.begin();
+}
+
+template <int dim>
 Piece<dim> &CutCell<dim>::piece(const unsigned material)
 {
-  auto place = pieces.begin();
-  while (place != pieces.end() && place->material < material)
-    ++place;
-  if (place == pieces.end() || place->material != material)
-  {
-    place = pieces.emplace(place);
-    place->material = material;
-  }
-  return *place;
+  const unsigned found = piece_of(material);
+  const unsigned index = found != none ? found : add_piece(material, material);
+  return pieces[index];
 }
 
 template <int dim>
@@ -24,8 +26,31 @@ Patch<dim> &CutCell<dim>::patch(const unsigned inside, const unsigned outside)
       return patch;
   piece(inside);
   piece(outside);
-  patches.push_back({inside, outside, {}, {}});
-  return patches.back();
+  const unsigned index = add_patch(piece_of(inside), piece_of(outside));
+  return patches[index];
+}
+
+template <int dim>
+unsigned CutCell<dim>::add_piece(const unsigned material, const unsigned label)
+{
+  const auto place = std::find_if(pieces.begin(), pieces.end(),
+                                  [&](auto &each) { return each.material > material; });
+  Piece<dim> &piece = *pieces.emplace(place);
+  piece.material = material;
+  piece.label = label;
+  piece.number = pieces.size() - 1;
+  for (std::array<unsigned, 2> &pair : sides)
+    for (unsigned &side : pair)
+      side += side >= index_of(piece) ? 1 : 0;
+  return index_of(piece);
+}
+
+template <int dim>
+unsigned CutCell<dim>::add_patch(const unsigned inside, const unsigned outside)
+{
+  patches.push_back({pieces[inside].material, pieces[outside].material, {}, {}});
+  sides.push_back({inside, outside});
+  return patches.size() - 1;
 }
 
 template struct CutCell<2>;

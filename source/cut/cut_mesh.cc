@@ -1,17 +1,41 @@
 #include <kerf/base/parallel.h>
 #include <kerf/cut/cut_mesh.h>
 
-#include <map>
+#include "branches.h"
+#include "leaning.h"
+#include "seams.h"
 
 namespace kerf
 {
+template <int dim>
+void transfer(Archive &archive, Rule<dim> &rule)
+{
+  archive(rule.points, rule.weights, rule.normals);
+}
+
+template <int dim>
+void transfer(Archive &archive, Piece<dim> &piece)
+{
+  archive(piece.material, piece.label, piece.number, piece.rule);
+  for (Rule<dim> &face : piece.faces)
+    archive(face);
+}
+
+template <int dim>
+void transfer(Archive &archive, Patch<dim> &patch)
+{
+  archive(patch.inside, patch.outside, patch.rule);
+}
+
 namespace
 {
 template <int dim>
-CutCell<dim> whole_cell(const Cell<dim> &cell, const unsigned material, const unsigned n_points)
+CutCell<dim> whole_cell(const Cell<dim> &cell, const Regions &regions, const unsigned label,
+                        const unsigned n_points)
 {
   CutCell<dim> whole;
-  Piece<dim> &piece = whole.piece(material);
+  whole.add_piece(regions.material_of(label), label);
+  Piece<dim> &piece = whole.pieces.front();
   piece.rule = whole_cell_rule(cell, n_points);
   for (unsigned face = 0; face < cell.n_faces(); ++face)
     piece.faces[face] = whole_face_rule(cell, face, n_points);
@@ -19,71 +43,15 @@ CutCell<dim> whole_cell(const Cell<dim> &cell, const unsigned material, const un
   return whole;
 }
 
-template <int dim>
-void measure_pieces(const Mesh<dim> &mesh, const Cell<dim> &cell, CutCell<dim> &cut)
+void transfer_interior(Archive &archive, cut::Interior &interior)
 {
-  for (Piece<dim> &piece : cut.pieces)
-  {
-    piece.rule.shrink_to_fit();
-    piece.volume = piece.rule.measure();
-    for (unsigned face = 0; face < cell.n_faces(); ++face)
-      if (mesh.boundary(cell.index, face) != none)
-        piece.surface += piece.faces[face].measure();
-  }
-  for (Patch<dim> &patch : cut.patches)
-  {
-    patch.rule.shrink_to_fit();
-    for (const unsigned material : {patch.inside, patch.outside})
-      cut.piece(material).surface += patch.rule.measure();
-  }
-}
-
-/// The face through which @p piece lies behind its surface, or `none` if much of that surface is
-/// opposite another part of it.
-template <int dim>
-unsigned backing_face(const Cell<dim> &cell, const CutCell<dim> &cut, const Piece<dim> &piece)
-{
-  std::array<double, 2 * dim> shadows{}; // The share of each face that the surface covers.
-  const double measure = cell.measure();
-  const auto add = [&](const Rule<dim> &rule, const double outward)
-  {
-    for (unsigned q = 0; q < rule.size(); ++q)
-      for (unsigned d = 0; d < dim; ++d)
-        shadows[2 * d + (outward * rule.normals[q][d] < 0 ? 1 : 0)] +=
-            rule.weights[q] * std::abs(rule.normals[q][d]) * cell.jacobian[d][d] / measure;
-  };
-  for (const Patch<dim> &patch : cut.patches)
-    if (patch.inside == piece.material || patch.outside == piece.material)
-      add(patch.rule, patch.inside == piece.material ? 1 : -1);
-  for (const Rule<dim> &face : piece.faces)
-    add(face, 1);
-
-  const unsigned face = std::max_element(shadows.begin(), shadows.end()) - shadows.begin();
-  for (unsigned d = 0; d < dim; ++d)
-    if (std::min(shadows[2 * d], shadows[2 * d + 1]) > 0.3 * shadows[face])
-      return none;
-  return face;
-}
-
-/// Sets the depth of @p surroundings, and whether they are two-sided.
-template <int dim>
-void look_behind(const CutMesh<dim> &cuts, const unsigned cell, const unsigned material,
-                 Surroundings &surroundings)
-{
-  const Piece<dim> &own = cuts[cell].pieces[cuts[cell].piece_of(material)];
-  const unsigned face = backing_face(cuts.mesh.cell(cell), cuts[cell], own);
-  surroundings.is_two_sided = face == none;
-  double volume = own.volume;
-  double surface = own.surface;
-  if (face != none)
-    for (const Neighbor &behind : cuts.mesh.neighbors(cell, face))
-      if (const unsigned p = cuts[behind.cell].piece_of(material); p != none)
-      {
-        volume += cuts[behind.cell].pieces[p].volume;
-        surface += cuts[behind.cell].pieces[p].surface;
-      }
-  if (surface > 0)
-    surroundings.depth = volume / surface;
+  archive(interior.labels, interior.label, interior.is_certain);
+  if (interior.labels.empty())
+    return;
+  cut::Partition partition = archive.is_reading ? cut::Partition() : *interior.partition;
+  archive(partition.leaves);
+  if (archive.is_reading)
+    interior.partition = std::make_shared<cut::Partition>(std::move(partition));
 }
 } // namespace
 
@@ -101,9 +69,26 @@ CutSettings CutSettings::for_degree(const unsigned dim, const unsigned degree)
 
 template <int dim>
 CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions &regions, const CutSettings &settings)
-    : mesh(mesh), regions(regions), settings(settings), index_of(mesh.n_cells())
+    : mesh(mesh), regions(regions), settings(settings), index_of(mesh.n_cells()),
+      first_branch(mesh.n_cells(), none)
 {
-  cut_all_cells();
+  const GhostExchange ghosts(mesh);
+  if (settings.simplices)
+    cut_simplices();
+  else
+  {
+    cut_boxes(ghosts);
+    cut::find_leaning<dim>(
+        *this, ghosts, [&](const unsigned c) -> auto & { return contents[index_of[c]].pieces; });
+  }
+  const std::vector<std::vector<std::uint8_t>> found = cut::find_branches(*this, ghosts);
+  for (unsigned c = 0; c < found.size(); ++c)
+    if (!found[c].empty())
+    {
+      first_branch[c] = branches.size();
+      branches.insert(branches.end(), found[c].begin(), found[c].end());
+    }
+
   std::uint64_t n_cut = 0;
   for (unsigned c = 0; c < mesh.n_owned_cells(); ++c)
     n_cut += (*this)[c].is_cut() ? 1 : 0;
@@ -112,65 +97,177 @@ CutMesh<dim>::CutMesh(const Mesh<dim> &mesh, const Regions &regions, const CutSe
 }
 
 template <int dim>
-void CutMesh<dim>::cut_all_cells()
+void CutMesh<dim>::set_whole(const Cell<dim> &cell, const unsigned label)
 {
-  const std::unique_ptr<Cutter<dim>> cutter = settings.simplices
-                                                  ? make_simplex_cutter(mesh, regions, settings)
-                                                  : make_box_cutter(mesh, regions, settings);
-  const double margin = 2 * position_tolerance(mesh.bounding_box());
-  std::map<std::pair<unsigned, unsigned>, unsigned> shared;
-  const auto add_cell = [&](const unsigned c)
+  unsigned &index = index_of[cell.index] = contents.size();
+  if (cell.shape_class != none)
+    index = whole_cells.try_emplace({cell.shape_class, label}, index).first->second;
+  if (index == contents.size())
+    contents.push_back(whole_cell(cell, regions, label, settings.n_points));
+}
+
+template <int dim>
+void CutMesh<dim>::set_cut(const Cell<dim> &cell, CutCell<dim> cut)
+{
+  for (Patch<dim> &patch : cut.patches)
+    patch.rule.shrink_to_fit();
+  for (Piece<dim> &piece : cut.pieces)
   {
-    const Cell<dim> cell = mesh.cell(c);
-    index_of[c] = contents.size();
-    // A simplex goes by its vertices alone, which may have been moved onto a surface.
-    unsigned material =
-        cell.is_simplex
-            ? none
-            : regions.material_of(inflated(cell.bounding_box(), dim, margin), regions.rest());
-    if (material == none)
-    {
-      CutCell<dim> cut = cutter->cut(cell);
-      if (cut.is_cut())
-      {
-        measure_pieces(mesh, cell, cut);
-        contents.push_back(std::move(cut));
-        return;
-      }
-      material = cut.pieces.front().material;
-    }
-    if (cell.shape_class != none)
-      index_of[c] = shared.try_emplace({cell.shape_class, material}, index_of[c]).first->second;
-    if (index_of[c] == contents.size())
-      contents.push_back(whole_cell(cell, material, settings.n_points));
-  };
+    piece.rule.shrink_to_fit();
+    piece.volume = piece.rule.measure();
+    for (unsigned face = 0; face < cell.n_faces(); ++face)
+      if (mesh.boundary(cell.index, face) != none)
+        piece.surface += piece.faces[face].measure();
+      else if (!cell.is_simplex && !settings.all_faces)
+        piece.faces[face] = {};
+    cut.for_each_patch_of(cut.index_of(piece), [&](const Patch<dim> &patch, double)
+                          { piece.surface += patch.rule.measure(); });
+  }
+  index_of[cell.index] = contents.size();
+  contents.push_back(std::move(cut));
+}
+
+/// A simplex goes by its vertices alone, which may have been moved onto a surface.
+template <int dim>
+void CutMesh<dim>::cut_simplices()
+{
+  const std::unique_ptr<Cutter<dim>> cutter = make_simplex_cutter(mesh, regions, settings);
   parallel::together(
       [&]
       {
         for (unsigned c = 0; c < mesh.n_cells(); ++c)
-          add_cell(c);
+        {
+          const Cell<dim> cell = mesh.cell(c);
+          if (CutCell<dim> cut = cutter->cut(cell); cut.is_cut())
+            set_cut(cell, std::move(cut));
+          else
+            set_whole(cell, cut.pieces.front().label);
+        }
+      });
+}
+
+/// Each box is cut by its owner alone.
+template <int dim>
+void CutMesh<dim>::cut_boxes(const GhostExchange &ghosts)
+{
+  const std::unique_ptr<Cutter<dim>> cutter = make_box_cutter(mesh, regions, settings);
+  std::vector<cut::Interior> interiors(mesh.n_cells());
+  std::map<unsigned, CutCell<dim>> cut_cells;
+  const auto look_inside = [&](const Cell<dim> &cell, cut::Interior &interior)
+  {
+    interior.label = regions.material_of(cell.bounding_box(), regions.rest());
+    if (interior.label != none)
+      return;
+    interior.is_certain = false;
+    CutCell<dim> cut = cutter->cut(cell);
+    if (cut.partition->hidden_share > 0)
+      hidden.push_back(
+          {cell.index, to_point<dim>(cut.partition->hidden_point), cut.partition->hidden_share});
+    interior.label = cut.pieces.front().label;
+    if (!cut.is_cut())
+      return;
+    interior.partition = cut.partition;
+    for (const Piece<dim> &piece : cut.pieces)
+      interior.labels.push_back(piece.label);
+    cut_cells[cell.index] = std::move(cut);
+  };
+  const cut::Seams<dim> seams(mesh, regions, settings, interiors);
+  const auto look_round = [&](const Cell<dim> &cell, const cut::Interior &interior)
+  {
+    CutCell<dim> cut;
+    if (interior.partition)
+      cut = std::move(cut_cells.extract(cell.index).mapped());
+    else
+      cut.add_piece(regions.material_of(interior.label), interior.label);
+    if (seams.may_keep_any(cell))
+      seams.add(cell, cut);
+    if (!cut.is_cut())
+      return set_whole(cell, interior.label);
+    if (!interior.partition)
+      cut.pieces[cut.index_of_number(0)] =
+          whole_cell(cell, regions, interior.label, settings.n_points).pieces.front();
+    set_cut(cell, std::move(cut));
+  };
+  const auto for_each_owned = [&](const auto &visit)
+  {
+    parallel::together(
+        [&]
+        {
+          for (unsigned c = 0; c < mesh.n_owned_cells(); ++c)
+            visit(mesh.cell(c), interiors[c]);
+        });
+  };
+  for_each_owned(look_inside);
+  ghosts.run([&](Archive &archive, const unsigned c) { transfer_interior(archive, interiors[c]); });
+  for_each_owned(look_round);
+
+  ghosts.run(
+      [&](Archive &archive, const unsigned c)
+      {
+        CutCell<dim> received;
+        bool is_cut = !archive.is_reading && (*this)[c].is_cut();
+        archive(is_cut);
+        if (CutCell<dim> &cut = archive.is_reading ? received : contents[index_of[c]]; is_cut)
+          archive(cut.pieces, cut.patches, cut.sides, cut.links);
+        received.partition = interiors[c].partition;
+        if (archive.is_reading)
+          is_cut ? set_cut(mesh.cell(c), std::move(received))
+                 : set_whole(mesh.cell(c), interiors[c].label);
       });
 }
 
 template <int dim>
-Surroundings CutMesh<dim>::surroundings(const unsigned cell, const unsigned material) const
+std::vector<Joint> CutMesh<dim>::joints(const unsigned cell, const unsigned face,
+                                        const Neighbor &neighbor) const
 {
-  std::vector<unsigned> cells = mesh.touching(cell);
-  cells.push_back(cell);
-  Surroundings result;
-  for (const unsigned c : cells)
+  const CutCell<dim> &here = (*this)[cell];
+  const CutCell<dim> &there = (*this)[neighbor.cell];
+  std::vector<Joint> result;
+  if (settings.simplices || (!here.is_cut() && !there.is_cut()))
   {
-    const CutCell<dim> &cut = (*this)[c];
-    if (const unsigned p = cut.piece_of(material); p != none)
-    {
-      result.volume += cut.pieces[p].volume;
-      result.surface += cut.pieces[p].surface;
-      (cut.is_cut() ? result.has_cut_cell : result.has_whole_cell) = true;
-    }
+    for (const Piece<dim> &a : here.pieces)
+      for (const Piece<dim> &b : there.pieces)
+        if (a.label == b.label)
+          if (const double area =
+                  std::min(a.faces[face].measure(), b.faces[neighbor.face].measure());
+              area > 0)
+            result.push_back({here.index_of(a), there.index_of(b), area});
+    return result;
   }
-  if ((*this)[cell].is_cut() && !mesh.cell(cell).is_simplex)
-    look_behind(*this, cell, material, result);
+
+  const Cell<dim> box = mesh.cell(cell);
+  const Cell<dim> other = mesh.cell(neighbor.cell);
+  if (const unsigned a = here.index_of_number(0), b = there.index_of_number(0);
+      !here.partition && !there.partition && here.pieces[a].label == there.pieces[b].label)
+  {
+    const Cell<dim> &smaller = box.shape_class > other.shape_class ? box : other;
+    result.push_back({a, b, smaller.measure() * smaller.inverse_jacobian[face / 2][face / 2]});
+  }
+  for (const Link &link : here.links)
+    if (link.face == face && link.neighbor == other.id)
+      result.push_back(
+          {here.index_of_number(link.pieces[0]), there.index_of_number(link.pieces[1]), link.area});
+  for (const Link &link : there.links)
+    if (link.face == neighbor.face && link.neighbor == box.id)
+      result.push_back(
+          {here.index_of_number(link.pieces[1]), there.index_of_number(link.pieces[0]), link.area});
   return result;
+}
+
+template <int dim>
+unsigned CutMesh<dim>::piece_at(const Cell<dim> &cell, const Point<dim> &point) const
+{
+  const CutCell<dim> &cut = (*this)[cell.index];
+  unsigned found = none;
+  if (cut.partition)
+    found = cut.index_of_number(cut.partition->piece_at(to_coordinates(point)));
+  else if (cell.is_simplex && cut.is_cut())
+    found = cut.piece_of(
+        regions.material_at(to_coordinates(cell.to_real(point)), mesh.region_name(cell.index)));
+  if (found < cut.pieces.size() && cut.pieces[found].volume > 0)
+    return found;
+  return cut.index_of(*std::max_element(cut.pieces.begin(), cut.pieces.end(),
+                                        [](auto &a, auto &b) { return a.volume < b.volume; }));
 }
 
 template class CutMesh<2>;

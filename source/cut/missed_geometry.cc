@@ -1,14 +1,49 @@
 #include <kerf/base/parallel.h>
+#include <kerf/base/point_text.h>
 #include <kerf/cut/missed_geometry.h>
+
+#include "missed_films.h"
 
 namespace kerf
 {
 namespace
 {
-/// The volume between @p patch and the true surface, by a secant step along the normal.
+/// For the given points of @p rule: about how far along the normal the true labels are those of its
+/// two sides. Unlike a secant, this needs no slope.
 template <int dim>
-double displaced_volume(const CutMesh<dim> &cuts, const Cell<dim> &cell, const Patch<dim> &patch)
+double displaced_by_labels(const CutMesh<dim> &cuts, const Cell<dim> &cell, const Rule<dim> &rule,
+                           std::vector<unsigned> open, const std::array<unsigned, 2> &labels)
 {
+  constexpr double ratio = 3;
+  const unsigned rest = cuts.regions.rest(cuts.mesh.region_name(cell.index));
+  const double size = cell.diameter();
+  double volume = 0;
+  double nearer = 0;
+  for (double offset = 1e-9 * size; !open.empty(); nearer = offset, offset *= ratio)
+  {
+    Points<dim> points;
+    for (const unsigned q : open)
+      for (const double sign : {-1, 1})
+        points.push_back(cell.to_real(rule.points[q]) + sign * offset * rule.normals[q]);
+    const std::vector<unsigned> found = cuts.regions.labels_at(std::move(points), rest);
+    std::vector<unsigned> left;
+    for (std::size_t i = 0; i < open.size(); ++i)
+      if ((found[2 * i] == labels[0] && found[2 * i + 1] == labels[1]) || offset * ratio > size)
+        volume += rule.weights[open[i]] * std::sqrt(nearer * offset);
+      else
+        left.push_back(open[i]);
+    open = std::move(left);
+  }
+  return volume;
+}
+
+/// The volume between a patch and the true surface: by a secant step along the normal where the
+/// level set is smooth and has a slope.
+template <int dim>
+double displaced_volume(const CutMesh<dim> &cuts, const Cell<dim> &cell, const unsigned index)
+{
+  const CutCell<dim> &cut = cuts[cell.index];
+  const Patch<dim> &patch = cut.patches[index];
   const Rule<dim> &rule = patch.rule;
   const Box domain = cuts.mesh.bounding_box(); // A level set need not be defined beyond it.
   const double size = cell.diameter();
@@ -22,14 +57,22 @@ double displaced_volume(const CutMesh<dim> &cuts, const Cell<dim> &cell, const P
                                   domain.upper[d]);
     return cuts.regions.values(patch.inside, points);
   };
+  if (cuts.regions.problem.materials[patch.inside].region.kind == Region::Kind::rest)
+    return 0; // Between the regions of a mesh file.
   const std::vector<double> behind = values_at(-step);
   const std::vector<double> here = values_at(0);
   const std::vector<double> ahead = values_at(step);
   double volume = 0;
+  std::vector<unsigned> rough;
   for (unsigned q = 0; q < rule.size(); ++q)
-    if (here[q] != 0)
-      volume +=
-          rule.weights[q] * std::min(2 * step * std::abs(here[q] / (ahead[q] - behind[q])), size);
+    if (const double rise = ahead[q] - behind[q];
+        std::abs(ahead[q] + behind[q] - 2 * here[q]) < 0.05 * std::abs(rise))
+      volume += rule.weights[q] * std::min(2 * step * std::abs(here[q] / rise), size);
+    else
+      rough.push_back(q);
+  const auto [inside, outside] = cut.sides[index];
+  volume += displaced_by_labels(cuts, cell, rule, std::move(rough),
+                                {cut.pieces[inside].label, cut.pieces[outside].label});
   return std::min(volume, cell.measure());
 }
 
@@ -74,7 +117,7 @@ bool may_hold_other(const Regions &regions, const Box &box, const unsigned rest,
   for (const unsigned material : regions.shaped())
   {
     const Bounds bounds = regions.level_set(material).bounds(box);
-    if (!(bounds.lower > 0) && (!known[material] || bounds.upper < 0))
+    if (!(bounds.lower >= 0) && (!known[material] || bounds.upper < 0))
       return !known[material];
   }
   return !known[rest];
@@ -109,7 +152,8 @@ std::optional<Miss> search(const Regions &regions, const Cell<dim> &cell, const 
         continue;
       if (const unsigned found = regions.material_at(to_coordinates(center), region_name);
           !known[found])
-        miss = {cell.index, found, std::min(miss.volume + volume, cell.measure()), true};
+        miss = {cell.index, found, std::min(miss.volume + volume, cell.measure()),
+                true,       1,     to_coordinates(center)};
     }
     if (miss.material != none)
       return miss;
@@ -129,9 +173,10 @@ void add_misses(const CutMesh<dim> &cuts, const Cell<dim> &cell, std::vector<Mis
 {
   const Regions &regions = cuts.regions;
   const CutCell<dim> &cut = cuts[cell.index];
-  for (const Patch<dim> &patch : cut.patches)
+  for (unsigned p = 0; p < cut.patches.size(); ++p)
   {
-    const double volume = displaced_volume(cuts, cell, patch);
+    const Patch<dim> &patch = cut.patches[p];
+    const double volume = displaced_volume(cuts, cell, p);
     const double full_depth = std::pow(patch.rule.measure(), dim / (dim - 1.));
     const double steepness = volume < full_depth ? volume / full_depth : 1;
     for (const unsigned material : {patch.inside, patch.outside})
@@ -146,6 +191,9 @@ void add_misses(const CutMesh<dim> &cuts, const Cell<dim> &cell, std::vector<Mis
   box = inflated(box, dim, -1e-6 * shortest);
   const std::string region_name = cuts.mesh.region_name(cell.index);
   const unsigned rest = regions.rest(region_name);
+  if (cell.is_simplex && regions.material_of(box, rest) == none)
+    if (const std::optional<Miss> film = cut::find_missed_film(cuts, cell))
+      return misses.push_back(*film);
   std::vector<bool> known(regions.problem.materials.size());
   for (const Piece<dim> &piece : cut.pieces)
     known[piece.material] = true;
@@ -165,6 +213,8 @@ void add_misses(const CutMesh<dim> &cuts, const Cell<dim> &cell, std::vector<Mis
 template <int dim>
 std::vector<Miss> find_missed_geometry(const CutMesh<dim> &cuts)
 {
+  if (cuts.misses)
+    return *cuts.misses;
   std::vector<Miss> misses;
   parallel::together(
       [&]
@@ -172,10 +222,42 @@ std::vector<Miss> find_missed_geometry(const CutMesh<dim> &cuts)
         if (!cuts.regions.shaped().empty())
           for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
             add_misses(cuts, cuts.mesh.cell(c), misses);
+        for (const auto &[c, unit, share] : cuts.hidden)
+        {
+          const Cell<dim> cell = cuts.mesh.cell(c);
+          const Coordinates point = to_coordinates(cell.to_real(unit));
+          misses.push_back(
+              {c, cuts.regions.material_at(point), share * cell.measure(), true, 1, point});
+        }
       });
+  cuts.misses = std::make_shared<std::vector<Miss>>(misses);
   return misses;
 }
 
+template <int dim>
+std::vector<std::string> warnings_of_misses(const CutMesh<dim> &cuts,
+                                            const std::vector<Miss> &misses)
+{
+  const std::vector<Material> &materials = cuts.regions.problem.materials;
+  std::vector<double> n_cells(materials.size());
+  std::vector<Miss> firsts;
+  for (const Miss &miss : misses)
+    if (miss.is_unseen && n_cells[miss.material]++ == 0)
+      firsts.push_back(miss);
+  parallel::sum(n_cells);
+  std::vector<std::string> warnings;
+  for (const Miss &first : parallel::gather(firsts))
+    if (const double n = std::exchange(n_cells[first.material], 0); n > 0)
+      warnings.push_back("a mesh of " + std::to_string(cuts.n_global_cells()) +
+                         " cells misses a film or a speck of material \"" +
+                         materials[first.material].name + "\" near " +
+                         text_of(to_point<dim>(first.point)) + ", in " + log::number(n, 12) +
+                         " cells in all. Refine it there, as Strategy = adaptive does.");
+  return warnings;
+}
+
+template std::vector<std::string> warnings_of_misses(const CutMesh<2> &, const std::vector<Miss> &);
+template std::vector<std::string> warnings_of_misses(const CutMesh<3> &, const std::vector<Miss> &);
 template std::vector<Miss> find_missed_geometry(const CutMesh<2> &);
 template std::vector<Miss> find_missed_geometry(const CutMesh<3> &);
 } // namespace kerf

@@ -1,17 +1,27 @@
 #include <kerf/cut/regions.h>
+#include <kerf/geometry/formula_level_set.h>
+
+#include "geometry/outline.h"
+#include "geometry/periodic_region.h"
 
 namespace kerf
 {
-Regions::Regions(const Problem &problem) : problem(problem), level_sets(problem.materials.size())
+Regions::Regions(const Problem &problem)
+    : problem(problem), level_sets(problem.materials.size()), copy_shifts(level_sets.size())
 {
   for (unsigned m = 0; m < level_sets.size(); ++m)
-    if (problem.materials[m].region.kind == Region::Kind::rest)
-      without_level_set.push_back(m);
-    else
+  {
+    const Region &region = problem.materials[m].region;
+    (region.kind == Region::Kind::rest ? without_level_set : with_level_set).push_back(m);
+    if (region.kind == Region::Kind::level_set && problem.wraps_regions())
     {
-      level_sets[m] = make_level_set(problem.materials[m].region, problem);
-      with_level_set.push_back(m);
+      const geometry::PeriodicRegion wrapped(region.level_set, problem.mesh.box, problem.dimension);
+      level_sets[m] = geometry::make_formula_level_set(wrapped.level_set, problem.dimension);
+      copy_shifts[m] = wrapped.shifts;
     }
+    else if (region.kind != Region::Kind::rest)
+      level_sets[m] = make_level_set(region, problem);
+  }
 }
 
 unsigned Regions::rest(const std::string &region_name) const
@@ -44,11 +54,74 @@ unsigned Regions::material_of(const Box &box, const unsigned rest) const
   for (const unsigned m : with_level_set)
   {
     const Bounds bounds = level_sets[m]->bounds(box);
-    if (!(bounds.lower > 0))
+    if (!(bounds.lower >= 0))
       return bounds.upper < 0 ? m : none;
   }
   return rest;
 }
+
+template <int dim>
+std::vector<unsigned> Regions::labels_at(Points<dim> points, const unsigned rest) const
+{
+  const auto &[lower, upper] = problem.mesh.box;
+  for (Point<dim> &point : points)
+    for (unsigned d = 0; d < dim && problem.mesh.file.empty(); ++d)
+    {
+      if (problem.is_periodic())
+        point[d] -=
+            std::floor((point[d] - lower[d]) / (upper[d] - lower[d])) * (upper[d] - lower[d]);
+      point[d] = std::clamp(point[d], lower[d], upper[d]);
+    }
+  std::vector<unsigned> labels(points.size(), rest);
+  for (auto m = with_level_set.rbegin(); m != with_level_set.rend(); ++m)
+  {
+    const std::vector<double> levels = values(*m, points);
+    for (std::size_t q = 0; q < points.size(); ++q)
+      labels[q] = levels[q] < 0 ? *m : labels[q];
+  }
+  return labels;
+}
+
+bool Regions::is_inside_of(const unsigned label, const unsigned other) const
+{
+  const auto order = [&](const unsigned l)
+  { return std::tuple(level_sets[material_of(l)] == nullptr, material_of(l), l); };
+  return order(label) < order(other);
+}
+
+void Regions::describe(const Box &box, Outline &outline) const
+{
+  std::vector<unsigned> candidates;
+  unsigned last = without_level_set.front(); // Which of several is for a mesh file to say.
+  for (const unsigned m : with_level_set)
+    if (const Bounds bounds = level_sets[m]->bounds(box); bounds.upper < 0)
+    {
+      last = m;
+      break;
+    }
+    else if (!(bounds.lower >= 0))
+      candidates.push_back(m);
+  outline.root = Outline::leaf(last);
+  for (auto m = candidates.rbegin(); m != candidates.rend(); ++m)
+    outline.root = level_sets[*m]->describe(box, Outline::leaf(*m), outline.root, outline);
+}
+
+template <int dim>
+void Regions::unwrap(const unsigned material, Points<dim> &points) const
+{
+  const Formula &shift = copy_shifts[material];
+  if (shift.is_zero())
+    return;
+  std::vector<double> shifts(dim * points.size());
+  shift.evaluate(dim, points.size(), numbers_of(points), nullptr, shifts.data());
+  for (std::size_t i = 0; i < shifts.size(); ++i)
+    points[i / dim][i % dim] -= shifts[i];
+}
+
+template std::vector<unsigned> Regions::labels_at(Points<2>, unsigned) const;
+template std::vector<unsigned> Regions::labels_at(Points<3>, unsigned) const;
+template void Regions::unwrap(unsigned, Points<2> &) const;
+template void Regions::unwrap(unsigned, Points<3> &) const;
 
 double position_tolerance(const Box &domain)
 {

@@ -56,6 +56,10 @@ public:
       cut_in_two(cell, surfaces.front(), rest, result);
     else
       cut_flat(cell, surfaces, rest, result);
+    // A material that only touches a vertex or an edge would be a piece that nothing holds.
+    if (result.patches.empty())
+      result.pieces.erase(std::remove_if(result.pieces.begin(), result.pieces.end(), is_bare),
+                          result.pieces.end());
     return result;
   }
 
@@ -65,6 +69,12 @@ private:
     unsigned material;
     std::array<double, dim + 1> values;
   };
+
+  static bool is_bare(const Piece<dim> &piece)
+  {
+    const auto is_empty = [](const Rule<dim> &rule) { return rule.empty(); };
+    return piece.simplices.empty() && std::all_of(piece.faces.begin(), piece.faces.end(), is_empty);
+  }
 
   void add_volume(const Cell<dim> &cell, const Simplex<dim> &simplex, Piece<dim> &piece) const
   {

@@ -5,10 +5,12 @@
 #include <kerf/results/balance.h>
 #include <kerf/results/drawing.h>
 #include <kerf/results/estimate.h>
-#include <kerf/results/groups.h>
 #include <kerf/results/measures.h>
 #include <kerf/solver/solver.h>
 #include <kerf/system/free_motions.h>
+
+#include "results/tensor_energy.h"
+#include "sanity.h"
 
 #include <sys/resource.h>
 
@@ -33,13 +35,27 @@ void write_fields(const Solution<dim> &solution, const std::vector<double> &esti
   log::progress("writing the fields");
   Drawing drawing;
   parallel::together([&] { drawing = draw(solution, estimates); });
-  const auto write = [&](Picture &picture, const std::string &kind)
-  {
-    write_picture(picture, merge_groups(problem, picture),
-                  problem.output.directory / (kind + suffix));
-  };
-  write(drawing.body, "solution-");
-  write(drawing.interface, "interface-");
+  std::vector<std::string> names;
+  for (const Material &material : problem.materials)
+    names.push_back(material.name);
+  write_picture(drawing.body, names, problem.output.directory / ("solution-" + suffix));
+  write_picture(drawing.interface, names, problem.output.directory / ("interface-" + suffix));
+}
+
+template <int dim>
+void set_tensor_by_energy(Discretization<dim> &discretization, const std::vector<Vector> &solutions,
+                          Record &record)
+{
+  Tensors<dim> gradients;
+  for (const LoadCase<dim> &each : load_cases<dim>(discretization.problem()))
+    gradients.push_back(each.mean_gradient);
+  const Matrix products = energy_products(discretization, solutions, gradients);
+  double volume = 0;
+  for (const MaterialRecord &material : record.materials)
+    volume += material.volume;
+  for (unsigned i = 0; i < products.n_rows(); ++i)
+    for (unsigned j = 0; j < products.n_rows(); ++j)
+      record.effective_tensor[i][j] = products(i, j) / volume;
 }
 } // namespace
 
@@ -102,11 +118,27 @@ std::vector<double> solve_cycle(Discretization<dim> &discretization, std::vector
     measured.probes = measure_probes(solution);
     estimate.add(solution);
   }
-  if (problem.homogenization)
-    homogenize(cuts, record);
-  else
-    record.reactions = measure_reactions(solution_of(0), system);
   record.estimate = estimate.relative_error();
+  record.warnings = warnings_of_materials(cuts, record.materials);
+  const std::optional<double> &tolerance = problem.refinement.tolerance;
+  for (std::string &warning :
+       estimate.warnings(record.method, std::min(tolerance.value_or(1), estimate.unusable_error)))
+    record.warnings.push_back(std::move(warning));
+  if (tolerance)
+    record.tolerance_met = *record.estimate <= *tolerance && !estimate.misses_data();
+  if (problem.homogenization)
+  {
+    homogenize(cuts, record);
+    if (has_energy_products(discretization))
+      set_tensor_by_energy(discretization, solutions, record);
+    check_bounds(record);
+  }
+  else
+  {
+    record.reactions = measure_reactions(solution_of(0), system);
+    check_reactions(discretization, record);
+  }
+
   std::vector<double> estimates = estimate.cell_values();
   for (unsigned i = 0; i < cases.size(); ++i)
     write_fields(solution_of(i), estimates,

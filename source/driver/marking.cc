@@ -11,6 +11,8 @@ constexpr double bulk_fraction = 0.6;     ///< Of the squared error, in the cell
 constexpr double least_fraction = 0.15;   ///< Likewise, when the tolerance is near.
 constexpr double coarsening_cost = 0.02;  ///< What coarsening may add to the squared error.
 constexpr double volume_tolerance = 5e-3; ///< The share of a material that may be misplaced.
+/// In units of position_tolerance(): in smaller cells, rounding would decide what touches.
+constexpr double finest_cell = 1e5;
 
 /// Sorts the cells of all ranks into classes by their share of a sum, the largest first. A class is
 /// marked as a whole, so that cells that differ by rounding alone are treated alike.
@@ -60,11 +62,17 @@ Marker<dim>::Marker(const CutMesh<dim> &cuts, const Record &record)
       misses(find_missed_geometry(cuts)), unresolved_volumes(problem.materials.size())
 {
   std::vector<double> missed(problem.materials.size());
+  std::vector<double> n_unseen(missed.size());
   for (const Miss &miss : misses)
+  {
     missed[miss.material] += miss.volume;
+    n_unseen[miss.material] += miss.is_unseen ? 1 : 0;
+  }
   parallel::sum(missed);
+  parallel::sum(n_unseen);
   for (unsigned m = 0; m < missed.size(); ++m)
-    if (const double volume = record.materials[m].volume; missed[m] > volume_tolerance * volume)
+    if (const double volume = record.materials[m].volume;
+        missed[m] > volume_tolerance * volume || n_unseen[m] > 0)
       unresolved_volumes[m] = std::max(volume, missed[m]);
 }
 
@@ -90,7 +98,7 @@ auto Marker<dim>::changes(const std::vector<double> &estimates, const unsigned o
   const bool is_noise = !refinement.tolerance && estimate < 1e3 * problem.solver.tolerance;
   if (refinement.strategy == Refinement::Strategy::adaptive && !is_noise)
   {
-    if (estimate > refinement.tolerance.value_or(0))
+    if (estimate > refinement.tolerance.value_or(0) || unresolved_material() == none)
       mark_errors(estimates, order, changes);
     mark_geometry(changes);
   }
@@ -102,6 +110,10 @@ auto Marker<dim>::changes(const std::vector<double> &estimates, const unsigned o
   for (const Miss &miss : misses)
     if (miss.is_unseen)
       changes[miss.cell] = Change::refine;
+  const double least_size = finest_cell * position_tolerance(cuts.mesh.bounding_box());
+  for (unsigned c = 0; c < changes.size() && !is_uniform; ++c)
+    if (changes[c] == Change::refine && cuts.mesh.cell(c).diameter() < least_size)
+      changes[c] = Change::keep;
   return changes;
 }
 

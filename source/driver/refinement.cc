@@ -61,7 +61,7 @@ private:
     log::show_progress(run.observer && n_cells * std::pow(method.space.degree, dim) * dim > 1e5);
     log::progress(name + ", cycle " + std::to_string(cycle) + ": cutting " +
                   log::number(n_cells, 12) + " cells");
-    const CutMesh<dim> cuts(mesh, run.regions, method.space.cut);
+    CutMesh<dim> cuts(mesh, run.regions, method.space.cut);
     log::progress("numbering the unknowns");
     Discretization<dim> discretization(cuts, method);
     size = {n_cells, static_cast<double>(cuts.n_global_cut_cells()),
@@ -70,6 +70,11 @@ private:
       return stop_at_most_unknowns();
     run.capacity.check(name, method.space, cycle, size);
 
+    const auto has_exact = [](const Material &material) { return material.exact.given(); };
+    if (method.space.takes_offset &&
+        std::none_of(problem.materials.begin(), problem.materials.end(), has_exact))
+      cuts.offset = discretization.common_offset();
+
     Record record;
     record.method = name;
     record.cycle = cycle;
@@ -77,7 +82,6 @@ private:
     const std::vector<double> estimates =
         solve_cycle(discretization, solutions, run.stopwatch, record);
     run.records.push_back(std::move(record));
-    material_warnings = warnings_of_materials(cuts, run.records.back().materials);
 
     std::vector<Change> changes = mark(cuts, estimates);
     if (!is_finished)
@@ -92,7 +96,10 @@ private:
       return finish();
     const Marker<dim> marker(cuts, run.records.back());
     unresolved = marker.unresolved_material();
-    if (settings.tolerance && estimate() <= *settings.tolerance && unresolved == none)
+    std::optional<bool> &is_met = run.records.back().tolerance_met;
+    if (is_met && unresolved != none)
+      is_met = false;
+    if (is_met.value_or(false))
       return finish();
     if (is_last)
       return stop_at("Cycles = " + std::to_string(settings.cycles), "Raise Cycles to go on.");
@@ -158,15 +165,18 @@ private:
       log::warn(stop + " with an estimated error of " + log::number(estimate(), 3) +
                 ", above its Tolerance of " + log::number(*settings.tolerance) + ". " + remedy);
     else
-      log::warn(stop + " within its Tolerance, but the mesh does not yet resolve the shape of " +
-                "material \"" + problem.materials[unresolved].name + "\". " + remedy);
+      log::warn(stop + " within its Tolerance, but the mesh does not yet resolve " +
+                (unresolved == none
+                     ? "the data"
+                     : "the shape of material \"" + problem.materials[unresolved].name + "\"") +
+                ". " + remedy);
     return finish();
   }
 
   std::vector<Change> finish()
   {
     is_finished = true;
-    for (const std::string &warning : material_warnings)
+    for (const std::string &warning : run.records.back().warnings)
       log::warn(warning);
     report();
     return {};
@@ -192,7 +202,6 @@ private:
   Size size;
   std::uint64_t fingerprint = 0;
   unsigned unresolved = none;
-  std::vector<std::string> material_warnings; ///< Only the last mesh's are worth giving.
 };
 } // namespace
 

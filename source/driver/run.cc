@@ -1,10 +1,8 @@
 #include <kerf/base/log.h>
 #include <kerf/driver/refinement.h>
 #include <kerf/driver/run.h>
-#include <kerf/geometry/shape_groups.h>
 #include <kerf/method/loader.h>
 #include <kerf/results/files.h>
-#include <kerf/results/groups.h>
 #include <kerf/results/json.h>
 #include <kerf/results/report.h>
 #include <kerf/results/terminal.h>
@@ -19,41 +17,28 @@ template <int dim>
 std::vector<Record> run_methods(const Problem &problem, const Observer &observer)
 {
   Stopwatch stopwatch;
-  std::vector<std::tuple<std::string, std::unique_ptr<Method<dim>>, const Regions *>> methods;
-  std::optional<Problem> grouped;
+  std::vector<std::pair<std::string, std::unique_ptr<Method<dim>>>> methods;
   std::optional<Regions> regions;
-  std::optional<Regions> grouped_regions;
   parallel::together(
       [&]
       {
-        regions.emplace(problem);
-        grouped = with_groups_of_shapes(problem);
-        if (grouped)
-          grouped_regions.emplace(*grouped);
         for (const MethodChoice &choice : problem.methods)
         {
           const Plugin &plugin = Loader(problem.plugin_path).load(choice.name, choice.origin);
           check_features(problem, plugin);
-          auto method = plugin.make<dim>({problem, choice});
-          if (grouped && !method->space.cut.simplices &&
-              plugin.description.features.count(Feature::many_materials) > 0)
-            methods.emplace_back(plugin.name, plugin.make<dim>({*grouped, choice}),
-                                 &*grouped_regions);
-          else
-            methods.emplace_back(plugin.name, std::move(method), &*regions);
+          methods.emplace_back(plugin.name, plugin.make<dim>({problem, choice}));
         }
+        regions.emplace(problem);
       });
+
   const Capacity capacity(problem);
-  for (const auto &[name, method, its_regions] : methods)
+  for (const auto &[name, method] : methods)
     capacity.check(name, method->space, 0, capacity.foresee_first(method->space));
 
-  Observer of_merged;
-  if (observer)
-    of_merged = [&](const std::vector<Record> &so_far) { observer(with_groups_merged(so_far)); };
   std::vector<Record> records;
-  for (const auto &[name, method, its_regions] : methods)
-    run_cycles(name, *method, {*its_regions, capacity, of_merged, stopwatch, records});
-  return with_groups_merged(std::move(records));
+  for (const auto &[name, method] : methods)
+    run_cycles(name, *method, {*regions, capacity, observer, stopwatch, records});
+  return records;
 }
 
 void on_first_rank(const std::function<void()> &work)

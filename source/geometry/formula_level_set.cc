@@ -1,6 +1,8 @@
 #include <kerf/geometry/formula_level_set.h>
 #include <kerf/geometry/vector.h>
 
+#include "formula_outline.h"
+
 namespace kerf::geometry
 {
 namespace
@@ -22,7 +24,10 @@ Formula differentiate_twice(const Formula &formula, const unsigned dim)
 class FormulaLevelSet : public LevelSet
 {
 public:
-  FormulaLevelSet(const Formula &formula, const unsigned dim) : formula(formula), dim(dim) {}
+  FormulaLevelSet(const Formula &formula, const unsigned dim)
+      : formula(formula), dim(dim), outliner(formula)
+  {
+  }
 
   void values(const std::size_t n_points, const double *points, double *values) const override
   {
@@ -53,9 +58,16 @@ public:
     }
   }
 
+  unsigned describe(const Box &box, const unsigned inside, const unsigned outside,
+                    Outline &outline) const override
+  {
+    return outliner.describe(box, inside, outside, outline);
+  }
+
 private:
   Formula formula;
   unsigned dim;
+  FormulaOutliner outliner;
   mutable Formula derivatives; ///< Formed on first use: only surface tension needs them.
 };
 } // namespace

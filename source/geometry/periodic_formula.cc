@@ -3,12 +3,16 @@
 #include <kerf/geometry/vector.h>
 #include <kerf/input/expression_algebra.h>
 
+#include "input/expression_node.h"
+#include "periodic_region.h"
+
 namespace kerf::geometry
 {
 namespace
 {
 /// A shape that reaches further beyond the cell than this many periods counts as unbounded.
 constexpr int max_reach = 2;
+constexpr double farthest_look = 7.47; ///< In periods beyond that.
 
 class PeriodicFormula
 {
@@ -16,11 +20,6 @@ public:
   PeriodicFormula(const Formula &formula, const Box &cell, const unsigned dim)
       : level(formula[0]), origin(formula.origin()), cell(cell), period(sides(cell)), dim(dim)
   {
-    bool matches = true;
-    for (unsigned axis = 0; axis < dim; ++axis)
-      matches = matches && mismatch(axis) == 0;
-    if (matches)
-      return;
     wrap();
 
     // All axes are judged first, since a closed side is a surface that meets the other sides.
@@ -40,6 +39,7 @@ public:
   }
 
   Expression level;
+  std::vector<Expression> shift; ///< Of the copy that is least at a point; empty without copies.
 
 private:
   /// On a grid across @p box at @p position along @p axis. Empty if any is not finite.
@@ -90,7 +90,17 @@ private:
   {
     const Box wide{cell.lower - (reach + 1) * period, cell.upper + (reach + 1) * period};
     std::array<bool, 2> seen{};
-    for (const double distance : {0., 0.29, 0.61, 1.83, 7.47})
+
+    // The bounds settle it for most shapes, without thousands of samples.
+    Box above = wide;
+    Box below = wide;
+    above.lower[axis] = cell.upper[axis] + reach * period[axis];
+    above.upper[axis] = above.lower[axis] + farthest_look * period[axis];
+    below.upper[axis] = cell.lower[axis] - reach * period[axis];
+    below.lower[axis] = below.upper[axis] - farthest_look * period[axis];
+    if (level.bounds(above).lower >= 0 && level.bounds(below).lower >= 0)
+      return 1;
+    for (const double distance : {0., 0.29, 0.61, 1.83, farthest_look})
       for (const double position : {cell.lower[axis] - (reach + distance) * period[axis],
                                     cell.upper[axis] + (reach + distance) * period[axis]})
       {
@@ -120,24 +130,61 @@ private:
     if (sign == 0)
       return;
 
-    // Both sides of the cell see the same copies near them, and so the same values.
+    // Both sides of the cell see the same copies near them, and so the same values. Each term of a
+    // union has its own, or a long list of shapes would be repeated for every one that sticks out.
     const Expression shape = sign * level;
     const Box near{cell.lower - 0.1 * period, cell.upper + 0.1 * period};
+    const std::vector<Expression> terms = terms_of(shape);
+    const double tie = 1e-9 * slope() * norm(period);
     Expression joined = shape;
-    for (auto shift = shifts.begin() + 1; shift != shifts.end(); ++shift)
-      if (may_enter(shape, {near.lower - *shift, near.upper - *shift}, 4 * dim))
-      {
-        Expression copy = shape;
-        for (unsigned d = 0; d < dim; ++d)
-          copy = substituted(copy, d, Expression::coordinate(d) - (*shift)[d]);
-        joined = minimum(joined, copy);
-      }
+    for (auto move = shifts.begin() + 1; move != shifts.end(); ++move)
+    {
+      std::vector<Expression> entering;
+      std::copy_if(terms.begin(), terms.end(), std::back_inserter(entering),
+                   [&](auto &term) {
+                     return may_enter(term, {near.lower - *move, near.upper - *move}, 4 * dim);
+                   });
+      if (entering.empty())
+        continue;
+      Expression copy = least_of(entering);
+      for (unsigned d = 0; d < dim; ++d)
+        copy = substituted(copy, d, Expression::coordinate(d) - (*move)[d]);
+      // A region that the user has repeated by hand keeps its own data.
+      const Expression is_new = combine(Operation::less, copy, joined - tie);
+      shift.resize(sign > 0 ? dim : 0);
+      for (unsigned d = 0; d < shift.size(); ++d)
+        shift[d] = combine(Operation::select, is_new, (*move)[d], shift[d]);
+      joined = minimum(joined, copy);
+    }
     level = sign * joined;
+  }
+
+  static std::vector<Expression> terms_of(const Expression &shape)
+  {
+    std::vector<Expression> terms{shape};
+    for (std::size_t i = 0; i < terms.size();)
+      if (const Expression term = terms[i]; term.root().operation == Operation::min)
+      {
+        terms[i] = term.root().operands[0];
+        terms.push_back(term.root().operands[1]);
+      }
+      else
+        ++i;
+    return terms;
+  }
+
+  /// Pairs neighbours, which keeps the expression shallow.
+  static Expression least_of(std::vector<Expression> terms)
+  {
+    for (std::size_t gap = 1; gap < terms.size(); gap *= 2)
+      for (std::size_t i = 0; i + gap < terms.size(); i += 2 * gap)
+        terms[i] = minimum(terms[i], terms[i + gap]);
+    return terms.front();
   }
 
   bool may_enter(const Expression &shape, const Box &box, const unsigned n_bisections) const
   {
-    if (shape.bounds(box).lower > 0)
+    if (shape.bounds(box).lower >= 0)
       return false;
     if (n_bisections == 0)
       return true;
@@ -189,8 +236,16 @@ private:
 };
 } // namespace
 
+PeriodicRegion::PeriodicRegion(const Formula &formula, const Box &cell, const unsigned dim)
+{
+  const PeriodicFormula wrapped(formula, cell, dim);
+  level_set = {{wrapped.level}, formula.origin()};
+  if (!wrapped.shift.empty())
+    shifts = {wrapped.shift, formula.origin()};
+}
+
 Formula periodic_formula(const Formula &formula, const Box &cell, const unsigned dim)
 {
-  return {{PeriodicFormula(formula, cell, dim).level}, formula.origin()};
+  return PeriodicRegion(formula, cell, dim).level_set;
 }
 } // namespace kerf::geometry

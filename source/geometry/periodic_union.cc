@@ -2,6 +2,8 @@
 #include <kerf/geometry/periodic_union.h>
 #include <kerf/geometry/union.h>
 
+#include "outline.h"
+
 namespace kerf::geometry
 {
 namespace
@@ -87,6 +89,19 @@ public:
           }
       body->curvatures(1, on_body.data(), values + q);
     }
+  }
+
+  unsigned describe(const Box &box, const unsigned inside, unsigned outside,
+                    Outline &outline) const override
+  {
+    for (const auto &[gap, shift] : copies_near(box))
+      if (gap == 0)
+      {
+        outline.shift = shift;
+        outside = body->describe({box.lower - shift, box.upper - shift}, inside, outside, outline);
+      }
+    outline.shift = {};
+    return outside;
   }
 
 private:

@@ -2,6 +2,9 @@
 #include <kerf/geometry/periodic_union.h>
 #include <kerf/geometry/shapes.h>
 #include <kerf/geometry/union.h>
+#include <kerf/input/text_file.h>
+
+#include "outline.h"
 
 namespace kerf::geometry
 {
@@ -134,6 +137,44 @@ public:
     }
   }
 
+  unsigned describe(const Box &box, const unsigned inside, unsigned outside,
+                    Outline &outline) const override
+  {
+    constexpr std::size_t most_shapes = 8;
+    std::vector<unsigned> met;
+    const auto is_filled_by = [&](const unsigned piece)
+    {
+      const unsigned s = shape_of_piece[piece];
+      if (axis_distance(shapes[s], box) < shapes[s].radius)
+        met.push_back(s);
+      return greatest_distance(shapes[s], box, dim) <= 0;
+    };
+    if (tree.any_of(box, is_filled_by))
+      return inside;
+    std::sort(met.begin(), met.end());
+    met.erase(std::unique(met.begin(), met.end()), met.end());
+    outline.is_crowded = outline.is_crowded || met.size() > most_shapes;
+    if (outline.is_coarse || met.size() > most_shapes)
+      return LevelSet::describe(box, inside, outside, outline);
+
+    // The squared distance is a polynomial on a ball and along a fibre, so no cell approximates it.
+    for (const unsigned s : met)
+    {
+      const auto values =
+          [&shape = shapes[s], dim = dim](std::size_t n, const double *points, double *result)
+      {
+        for (std::size_t q = 0; q < n; ++q)
+        {
+          const Coordinates point = point_at(dim, points, q);
+          result[q] = norm_square(point - nearest_on_segment(shape.start, shape.end, point)) -
+                      shape.radius * shape.radius;
+        }
+      };
+      outside = outline.test(outline.add({values}), inside, outside);
+    }
+    return outside;
+  }
+
 private:
   /// The shapes that may be the least somewhere in a box, each with its lower bound there.
   struct Rivals
@@ -196,6 +237,12 @@ private:
   BoxTree tree;
 };
 } // namespace
+
+std::vector<Shape> read_shapes(const Region &region, const Problem &problem)
+{
+  return parse_shapes(read_text_file(region.file, region.origin), region.file.string(),
+                      problem.dimension);
+}
 
 void move_into(const Box &cell, const unsigned dim, Shape &shape)
 {

@@ -1,5 +1,9 @@
 #include <kerf/geometry/surface_distance.h>
 
+#include "facet_outline.h"
+
+#include <map>
+
 namespace kerf::geometry
 {
 namespace
@@ -211,6 +215,61 @@ bool SurfaceDistance::has_crease(const Box &box) const
     return std::any_of(sheet.begin(), sheet.end(), is_on_kink);
   };
   return crease_tree.any_of(grow(box, 2 * diameter), kink_enters);
+}
+
+std::vector<FacetGroup> SurfaceDistance::groups_in(const Box &box) const
+{
+  std::map<unsigned, const Facet *> left;
+  facet_tree.any_of(box,
+                    [&](const unsigned f)
+                    {
+                      if (meets(facets[f].corners, box))
+                        left[facets[f].index] = &facets[f];
+                      return false;
+                    });
+  std::vector<FacetGroup> groups;
+  while (!left.empty())
+  {
+    FacetGroup &group = groups.emplace_back();
+    std::vector<const Facet *> pending{left.extract(left.begin()).mapped()};
+    while (!pending.empty())
+    {
+      const Facet &facet = *pending.back();
+      pending.pop_back();
+      group.push_back(facet.corners);
+      for (unsigned edge = 3 * facet.index; edge < 3 * facet.index + 3; ++edge)
+        if (const auto next = left.find(surface->twin[edge] / 3);
+            next != left.end() && dot(facet.normal, next->second->normal) >= crease_cosine)
+          pending.push_back(left.extract(next).mapped());
+    }
+  }
+  return groups;
+}
+
+unsigned SurfaceDistance::describe(const Box &box, const unsigned inside, const unsigned outside,
+                                   Outline &outline) const
+{
+  // A group's height is found by trying all of its facets.
+  constexpr std::size_t most_groups = 6;
+  constexpr std::size_t most_facets = 200;
+  const std::vector<FacetGroup> groups = groups_in(box);
+  if (groups.empty())
+    return value(centre(box)) < 0 ? inside : outside;
+  const auto is_small = [&](const FacetGroup &group) { return group.size() <= most_facets; };
+  // The distance is the same function in neighbouring cells, but has kinks near other groups.
+  const bool is_plain =
+      groups.size() == 1 &&
+      (!is_small(groups[0]) || groups_in(grow(box, 0.3 * norm(sides(box)))).size() == 1);
+  if (!is_plain && !outline.is_coarse)
+  {
+    if (groups.size() <= most_groups && std::all_of(groups.begin(), groups.end(), is_small))
+      if (const auto first = describe_facets(*this, groups, box, inside, outside, outline))
+        return *first;
+    outline.is_crowded = true;
+  }
+  const unsigned first = LevelSet::describe(box, inside, outside, outline);
+  outline.sheets.back().bounds_if_wild = {}; // The facets have shown all there is.
+  return first;
 }
 
 /// The mean normal of the facets round a vertex, on this corner's side of any crease. The weights

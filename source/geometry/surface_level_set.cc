@@ -64,6 +64,13 @@ public:
     distance->curvatures(n_points, points, values);
   }
 
+  /// The cutter finds for itself that a lid has the same material on both sides.
+  unsigned describe(const Box &box, const unsigned inside, const unsigned outside,
+                    Outline &outline) const override
+  {
+    return closed->describe(box, inside, outside, outline);
+  }
+
 private:
   bool is_inside(const Coordinates &point) const
   {

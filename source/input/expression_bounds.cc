@@ -217,14 +217,10 @@ Bounds bounds_of_leaf(const Expression::Node &leaf, const Box &box)
 }
 } // namespace
 
-Bounds Expression::bounds(const Box &box) const
+void bound_steps(const Expression &expression, const Box &box, std::vector<Bounds> &known)
 {
-  const std::vector<Step> &steps = node->steps();
-  thread_local std::vector<Bounds> workspace;
-  if (workspace.size() < steps.size())
-    workspace.resize(steps.size());
-
-  Bounds *const known = workspace.data();
+  const std::vector<Step> &steps = expression.root().steps();
+  known.resize(steps.size());
   for (std::size_t i = 0; i < steps.size(); ++i)
   {
     const auto &[term, operands] = steps[i];
@@ -232,7 +228,12 @@ Bounds Expression::bounds(const Box &box) const
                                       : bounds_of(term->operation, known[operands[0]],
                                                   known[operands[1]], known[operands[2]]);
   }
-  const Bounds &result = known[steps.size() - 1];
-  return is_undefined(result) ? Bounds{-infinity, infinity, false} : result;
+}
+
+Bounds Expression::bounds(const Box &box) const
+{
+  thread_local std::vector<Bounds> known;
+  bound_steps(*this, box, known);
+  return is_undefined(known.back()) ? Bounds{-infinity, infinity, false} : known.back();
 }
 } // namespace kerf

@@ -78,6 +78,9 @@ struct Step
 /// The nodes that @p roots depend on, each once. @p places receives those of the roots.
 std::vector<Step> schedule(const std::vector<Expression> &roots, std::vector<unsigned> &places);
 
+/// Sets @p known to the bounds in @p box of the steps() of @p expression; NaN where it may be that.
+void bound_steps(const Expression &expression, const Box &box, std::vector<Bounds> &known);
+
 /// Equal expressions are one node, so that addresses tell which terms are common.
 struct Expression::Node : std::enable_shared_from_this<Node>
 {

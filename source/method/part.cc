@@ -7,25 +7,25 @@ namespace kerf
 namespace
 {
 template <int dim>
-std::vector<double> evaluate(const Formula &formula, const Cell<dim> &cell,
+std::vector<double> evaluate(const Formula &formula, const Part<dim> &part,
                              const Points<dim> &points, const Vectors<dim> &normals = {})
 {
   std::vector<double> values(points.size() * formula.n_components());
   if (!values.empty())
-    formula.evaluate(dim, points.size(), numbers_of(cell.to_real(points)),
+    formula.evaluate(dim, points.size(), numbers_of(part.data_points(points)),
                      normals.empty() ? nullptr : numbers_of(normals), values.data());
   return values;
 }
 
 /// Zeros if @p formula is not given.
 template <int dim>
-Vectors<dim> vectors_of(const Formula &formula, const Cell<dim> &cell, const Points<dim> &points,
+Vectors<dim> vectors_of(const Formula &formula, const Part<dim> &part, const Points<dim> &points,
                         const Vectors<dim> &normals = {})
 {
   Vectors<dim> vectors(points.size());
   if (formula.is_zero())
     return vectors;
-  const std::vector<double> values = evaluate(formula, cell, points, normals);
+  const std::vector<double> values = evaluate(formula, part, points, normals);
   const unsigned n = formula.n_components();
   for (std::size_t q = 0; q < points.size(); ++q)
     for (unsigned c = 0; c < n; ++c)
@@ -44,6 +44,14 @@ const double *read_rows(const double *numbers, const unsigned n_rows, Tensor<2, 
 } // namespace
 
 template <int dim>
+Points<dim> Part<dim>::data_points(const Points<dim> &points) const
+{
+  Points<dim> real = cell.to_real(points);
+  cuts.regions.unwrap(piece.material, real);
+  return real;
+}
+
+template <int dim>
 std::vector<Moduli> Part<dim>::moduli(const Points<dim> &points) const
 {
   const Formula &formula = material().moduli;
@@ -52,7 +60,7 @@ std::vector<Moduli> Part<dim>::moduli(const Points<dim> &points) const
     return std::vector<Moduli>(points.size(),
                                {formula[0].constant(), formula[1].constant(), is_diffusion});
 
-  const std::vector<double> values = evaluate(formula, cell, points);
+  const std::vector<double> values = evaluate(formula, *this, points);
   std::vector<Moduli> result(points.size());
   for (std::size_t q = 0; q < points.size(); ++q)
   {
@@ -74,9 +82,8 @@ Moduli Part<dim>::mean_moduli() const
   if (material().moduli.is_constant())
     return moduli({Point<dim>()}).front();
   const Rule<dim> *rule = &piece.rule;
-  for (const Patch<dim> &patch : cut().patches)
-    if (rule->empty() && (patch.inside == piece.material || patch.outside == piece.material))
-      rule = &patch.rule;
+  cut().for_each_patch_of(index(), [&](const Patch<dim> &patch, double)
+                          { rule = rule->empty() ? &patch.rule : rule; });
   const std::vector<Moduli> values =
       moduli(rule->empty() ? Points<dim>{cell.unit_center()} : rule->points);
   Moduli mean{0, 0, values.front().is_diffusion};
@@ -91,7 +98,8 @@ Moduli Part<dim>::mean_moduli() const
 template <int dim>
 Vectors<dim> Part<dim>::source(const Points<dim> &points) const
 {
-  return material().source.is_zero() ? Vectors<dim>() : vectors_of(material().source, cell, points);
+  return material().source.is_zero() ? Vectors<dim>()
+                                     : vectors_of(material().source, *this, points);
 }
 
 template <int dim>
@@ -101,7 +109,7 @@ Tensors<dim> Part<dim>::eigenstrain(const Points<dim> &points) const
     return Tensors<dim>(points.size(), -mean_gradient);
   if (material().eigenstrain.is_zero())
     return {};
-  const std::vector<double> values = evaluate(material().eigenstrain, cell, points);
+  const std::vector<double> values = evaluate(material().eigenstrain, *this, points);
   Tensors<dim> result(points.size());
   const double *next = values.data();
   for (Tensor<2, dim> &strain : result)
@@ -128,7 +136,7 @@ Tensors<dim> Part<dim>::eigenstress(const Points<dim> &points) const
 template <int dim>
 std::vector<State<dim>> Part<dim>::exact(const Points<dim> &points) const
 {
-  const std::vector<double> values = evaluate(material().exact, cell, points);
+  const std::vector<double> values = evaluate(material().exact, *this, points);
   const unsigned n = n_components();
   std::vector<State<dim>> states(points.size());
   const double *next = values.data();
@@ -146,7 +154,7 @@ template <int dim>
 Vectors<dim> Interface<dim>::jump(const Rule<dim> &where) const
 {
   const InterfaceLaw &law = inside.material().surface;
-  Vectors<dim> result = vectors_of(law.jump, inside.cell, where.points, where.normals);
+  Vectors<dim> result = vectors_of(law.jump, inside, where.points, where.normals);
   // Behind a spring the exact solutions' own jump is what the spring is to produce.
   if (!law.jump.given() && inside.problem().manufactured)
   {
@@ -173,7 +181,7 @@ Vectors<dim> Interface<dim>::traction_jump(const Rule<dim> &where) const
 {
   const InterfaceLaw &law = inside.material().surface;
   const Cell<dim> &cell = inside.cell;
-  Vectors<dim> result = vectors_of(law.traction_jump, cell, where.points, where.normals);
+  Vectors<dim> result = vectors_of(law.traction_jump, inside, where.points, where.normals);
   if (!law.traction_jump.given() && inside.problem().manufactured)
   {
     const auto in = inside.exact(where.points);
@@ -183,7 +191,7 @@ Vectors<dim> Interface<dim>::traction_jump(const Rule<dim> &where) const
   }
   else if (!law.surface_tension.is_zero())
   {
-    const auto tension = evaluate(law.surface_tension, cell, where.points, where.normals);
+    const auto tension = evaluate(law.surface_tension, inside, where.points, where.normals);
     std::vector<double> curvatures(where.size());
     const Regions &regions = inside.cuts.regions;
     const Points<dim> points = onto_surface(regions, inside.piece.material, cell, where);
@@ -205,7 +213,7 @@ std::vector<std::array<double, 2>> Interface<dim>::stiffness(const Rule<dim> &wh
     return result;
   if (formula.is_constant())
     return {where.size(), {formula[0].constant(), formula[1].constant()}};
-  const std::vector<double> values = evaluate(formula, inside.cell, where.points, where.normals);
+  const std::vector<double> values = evaluate(formula, inside, where.points, where.normals);
   for (std::size_t q = 0; q < where.size(); ++q)
   {
     result[q] = {values[2 * q], values[2 * q + 1]};
@@ -235,15 +243,15 @@ Vectors<dim> Boundary<dim>::value(const Points<dim> &points) const
 {
   const auto &is_exact = condition.value_is_exact;
   Vectors<dim> result =
-      vectors_of(condition.value, part.cell, points, face == none ? rule.normals : Vectors<dim>());
+      vectors_of(condition.value, part, points, face == none ? rule.normals : Vectors<dim>());
   const auto exact =
       is_exact[0] || is_exact[1] || is_exact[2] ? part.exact(points) : std::vector<State<dim>>();
   for (std::size_t q = 0; q < points.size(); ++q)
     for (unsigned c = 0; c < dim; ++c)
       if (!is_fixed(c))
         result[q][c] = 0;
-      else if (is_exact[c])
-        result[q][c] = exact[q].value[c];
+      else
+        result[q][c] = (is_exact[c] ? exact[q].value[c] : result[q][c]) - part.cuts.offset[c];
   return result;
 }
 
@@ -254,7 +262,7 @@ Vectors<dim> Boundary<dim>::load(const Rule<dim> &where) const
   if ((condition.load.is_zero() && !condition.load_is_exact) ||
       std::count(first, first + part.n_components(), false) == 0)
     return {};
-  Vectors<dim> result = vectors_of(condition.load, part.cell, where.points, where.normals);
+  Vectors<dim> result = vectors_of(condition.load, part, where.points, where.normals);
   const auto exact = condition.load_is_exact ? part.exact(where.points) : std::vector<State<dim>>();
   for (unsigned q = 0; q < where.size(); ++q)
   {

@@ -1,20 +1,13 @@
 #include <kerf/base/simd.h>
 #include <kerf/method/states.h>
 
+#include "base/aligned_register.h"
 #include "box_shapes.h"
 
 namespace kerf
 {
 namespace
 {
-/// Unlike simd::Register, it has no attribute that a template argument would lose.
-template <unsigned n>
-struct AlignedRegister
-{
-  // NOLINTNEXTLINE(modernize-use-using): GCC ignores vector_size in an alias declaration.
-  typedef double Type __attribute__((vector_size(sizeof(double) * n)));
-};
-
 /// Sums @p unknowns, @p stride apart, over the first @p n_axes axes: the value, then its
 /// derivatives along them.
 template <unsigned n_axes, unsigned n, typename Doubles>
@@ -43,7 +36,7 @@ template <typename Lanes, int dim, unsigned n>
 void interpolate_in_lanes(const LineShapes<n> &shapes, const Part<dim> &part,
                           const double *unknowns, const Points<dim> &points, State<dim> *states)
 {
-  using Doubles = typename AlignedRegister<Lanes::width>::Type;
+  using Doubles = typename simd::AlignedRegister<Lanes::width>::Type;
   const unsigned n_components = part.n_components();
   for (std::size_t first = 0; first < points.size(); first += Lanes::width)
   {

@@ -216,17 +216,67 @@ void add_boundary_condition(const Method<dim> &method, const Boundary<dim> &boun
   if (!weakly)
     return;
   const std::vector<Moduli> moduli = part.moduli(rule.points);
-  const Surroundings surroundings = part.surroundings();
+  const double bound = penalty_bound(part, 0);
+  const Surroundings surroundings = part.cell.is_simplex ? part.surroundings() : Surroundings();
   Tensors<dim> penalty(rule.size());
   for (unsigned q = 0; q < rule.size(); ++q)
   {
     const double h = part.cell.extent(rule.normals[q]);
     penalty[q] =
-        gamma * penalty_factor(surroundings, h, method.space.degree) / h *
+        std::max(gamma * thinness(surroundings, h) / h, bound) *
         by_direction(part.n_components(), rule.normals[q], moduli[q].longitudinal(), moduli[q].mu);
   }
   add_nitsche(boundary, value_trace(part, basis, local),
               traction_trace(part, basis, rule, moduli, local), penalty, local);
+}
+
+template <int dim>
+double penalty_bound(const Part<dim> &part, const double plain)
+{
+  if (part.piece.is_plain)
+    return plain;
+  double spread = 1;
+  if (!part.material().moduli.is_constant() && !part.piece.rule.empty())
+  {
+    const std::vector<Moduli> moduli = part.moduli(part.piece.rule.points);
+    const auto [least, most] = std::minmax_element(moduli.begin(), moduli.end(),
+                                                   [](auto &a, auto &b) { return a.mu < b.mu; });
+    spread = most->mu / least->mu;
+  }
+  // The traction then takes half of the piece's energy, and leaves half to those that lean on it.
+  return std::max(plain, 2 * spread * part.piece.trace_bound);
+}
+
+template <int dim>
+double hold_weight(const Part<dim> &part, const Moduli &moduli)
+{
+  return Piece<dim>::hold * part.piece.support * part.n_components() * moduli.longitudinal();
+}
+
+template <int dim>
+void add_hold(const Part<dim> &part, const unsigned degree, const double weight, LocalSystem &local)
+{
+  static std::map<std::pair<unsigned, Coordinates>, Matrix> matrices;
+  const Cell<dim> &cell = part.cell;
+  Matrix &matrix =
+      matrices[{degree, to_coordinates(Point<dim>(cell.jacobian * cell.unit_center()))}];
+  if (matrix.empty())
+  {
+    const Rule<dim> whole = whole_cell_rule(cell, degree + 1);
+    Matrix deviation = lagrange_basis(cell, degree, whole.points).gradients();
+    Matrix mean(dim, deviation.n_columns());
+    std::vector<double> weights(deviation.n_rows());
+    for (unsigned row = 0; row < weights.size(); ++row)
+    {
+      weights[row] = whole.weights[row / dim];
+      simd::add_multiple(mean.n_columns(), weights[row] / cell.measure(), deviation.row(row),
+                         mean.row(row % dim));
+    }
+    for (unsigned row = 0; row < weights.size(); ++row)
+      simd::add_multiple(mean.n_columns(), -1, mean.row(row % dim), deviation.row(row));
+    matrix = gram_matrix(std::move(deviation), weights);
+  }
+  local.add_to_each_component(weight * matrix, part.n_components(), part.first_unknown);
 }
 
 double thinness(const Surroundings &surroundings, const double h)
@@ -234,25 +284,6 @@ double thinness(const Surroundings &surroundings, const double h)
   return surroundings.volume > 0
              ? std::max(1., h * surroundings.surface / (4 * surroundings.volume))
              : 1;
-}
-
-double penalty_factor(const Surroundings &surroundings, const double h, const unsigned degree)
-{
-  const double mean = thinness(surroundings, h);
-  const double own = h / (4 * surroundings.depth);
-
-  // A polynomial can gather where the material is thinnest: the more so, the higher its degree and
-  // the faster the material tapers. Where a film leaves the bulk, the depth does not show it.
-  double factor = 1;
-  if (surroundings.is_two_sided && surroundings.has_whole_cell)
-    factor = power(degree, 3) * std::max(own, 1.);
-  else if (own > 1)
-  {
-    const double taper = surroundings.volume / (surroundings.surface * surroundings.depth);
-    factor = std::min<double>(power(degree, 3), taper) * own;
-  }
-  // Thicker cells beside it do hold a piece, if weakly, so the thinnest need no more than this.
-  return std::clamp(factor, mean, 1e3 * mean);
 }
 
 #define KERF_INSTANTIATE(dim)                                                                      \
@@ -266,6 +297,9 @@ double penalty_factor(const Surroundings &surroundings, const double h, const un
   template Matrix operator*(const Tensors<dim> &, const Matrix &);                                 \
   template Vectors<dim> operator*(const Tensors<dim> &, Vectors<dim>);                             \
   template Tensor<2, dim> by_direction(unsigned, const Tensor<1, dim> &, double, double);          \
+  template double penalty_bound(const Part<dim> &, double);                                        \
+  template double hold_weight(const Part<dim> &, const Moduli &);                                  \
+  template void add_hold(const Part<dim> &, unsigned, double, LocalSystem &);                      \
   template void fix_nodes(const Boundary<dim> &, unsigned, LocalSystem &);                         \
   template void add_boundary_condition(const Method<dim> &, const Boundary<dim> &, double,         \
                                        LocalSystem &);

@@ -21,12 +21,11 @@ Vector penalty_outflows(const Solution<dim> &solution)
   Vector outflows(solution.unknowns.size());
   const auto add = [&](const Element<dim> &element, const LocalSystem &local)
   {
-    const unsigned here = element.parts[0].n_unknowns - 1;
-    const unsigned a = element.nodes[here];
-    const unsigned b = element.nodes.back();
-    const double conductance = local.matrix.empty() ? 0 : local.matrix(here, local.size() - 1);
-    outflows[a] += conductance * (solution.unknowns[a] - solution.unknowns[b]);
-    outflows[b] -= conductance * (solution.unknowns[a] - solution.unknowns[b]);
+    if (local.matrix.empty())
+      return;
+    for (const Part<dim> &part : element.parts)
+      for (unsigned row = part.first_unknown + part.n_unknowns - 1, i = 0; i < local.size(); ++i)
+        outflows[element.nodes[row]] -= local.matrix(row, i) * solution.unknowns[element.nodes[i]];
   };
   for_each_face_term(solution.discretization, add);
   solution.discretization.numbering->agree(outflows);

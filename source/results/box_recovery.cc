@@ -1,6 +1,7 @@
-#include <kerf/base/halo.h>
 #include <kerf/results/box_fit.h>
 #include <kerf/results/recovery.h>
+
+#include "mesh/ghost_exchange.h"
 
 namespace kerf
 {
@@ -34,7 +35,7 @@ public:
   void add(const Part<dim> &part, Matrix samples) override
   {
     const unsigned cell = part.cell.index;
-    parts[first_part[cell] + part.cut().piece_of(part.piece.material)].fit =
+    parts[first_part[cell] + part.index()].fit =
         part.cut().is_cut() ? fitter.fit(part.piece.rule, std::move(samples), squares[cell])
                             : BoxFit{std::move(samples), {}, part.piece.volume};
   }
@@ -91,14 +92,22 @@ private:
     }
     const Cell<dim> a = mesh.cell(lower);
     const Cell<dim> b = mesh.cell(upper);
-    if (a.shape_class <= b.shape_class)
-      compare_parts(a, b, 2 * axis + 1);
-    else
-      compare_parts(b, a, 2 * axis);
+    const bool is_lower_owned = lower < mesh.n_owned_cells();
+    for (Joint joint : is_lower_owned ? cuts.joints(lower, 2 * axis + 1, {upper, 2 * axis})
+                                      : cuts.joints(upper, 2 * axis, {lower, 2 * axis + 1}))
+    {
+      if (!is_lower_owned)
+        std::swap(joint.here, joint.there);
+      if (a.shape_class <= b.shape_class)
+        compare_parts(a, joint.here, b, joint.there, 2 * axis + 1);
+      else
+        compare_parts(b, joint.there, a, joint.here, 2 * axis);
+    }
   }
 
   /// @p small, which lies across @p face of @p large, is of the same size or half as large.
-  void compare_parts(const Cell<dim> &large, const Cell<dim> &small, const unsigned face)
+  void compare_parts(const Cell<dim> &large, const unsigned p, const Cell<dim> &small,
+                     const unsigned q, const unsigned face)
   {
     const unsigned axis = face / 2;
     const bool is_equal = large.shape_class == small.shape_class;
@@ -111,76 +120,26 @@ private:
     // The cells share the distance as theory has it: in the ratio of h^(2k + 1).
     const double small_share = 1 / (1 + std::pow(scale, -2. * degree - 1));
     const double n_subfaces = is_equal ? 1 : 1U << (dim - 1);
-    const std::vector<Piece<dim>> &pieces = cuts[large.index].pieces;
-    for (unsigned p = 0; p < pieces.size(); ++p)
-    {
-      const unsigned q = cuts[small.index].piece_of(pieces[p].material);
-      if (q == none)
-        continue;
-      Fitted &a = parts[first_part[large.index] + p];
-      Fitted &b = parts[first_part[small.index] + q];
-      if (a.fit.volume == 0 || b.fit.volume == 0)
-        continue;
-      // A sliver says little about its neighbour's error.
-      const double distance = fitter.distance(a.fit, b.fit, origin, scale);
-      a.along[axis].add((1 - small_share) * distance * n_subfaces,
-                        b.fit.volume / small.measure() / n_subfaces);
-      b.along[axis].add(small_share * distance, a.fit.volume / large.measure());
-    }
+    Fitted &a = parts[first_part[large.index] + p];
+    Fitted &b = parts[first_part[small.index] + q];
+    if (a.fit.volume == 0 || b.fit.volume == 0)
+      return;
+
+    // A sliver says little about its neighbour's error.
+    const double distance = fitter.distance(a.fit, b.fit, origin, scale);
+    a.along[axis].add((1 - small_share) * distance * n_subfaces,
+                      b.fit.volume / small.measure() / n_subfaces);
+    b.along[axis].add(small_share * distance, a.fit.volume / large.measure());
   }
 
-  /// The cells of a forest are numbered rank by rank.
   void share_with_ghosts()
   {
-    if (parallel::n_ranks() == 1)
-      return;
-    const Halo ranks(mesh.n_owned_cells(), {});
-    std::vector<std::vector<double>> wanted(parallel::n_ranks());
-    std::vector<std::vector<unsigned>> ghosts(parallel::n_ranks());
-    for (unsigned c = mesh.n_owned_cells(); c < mesh.n_cells(); ++c)
-    {
-      const std::uint64_t id = mesh.cell(c).id;
-      wanted[ranks.owner(id)].push_back(static_cast<double>(id));
-      ghosts[ranks.owner(id)].push_back(c);
-    }
-
-    std::vector<std::vector<double>> answers = parallel::exchange(wanted);
-    for (std::vector<double> &answer : answers)
-      for (const double id : std::exchange(answer, {}))
-      {
-        const std::uint64_t c = static_cast<std::uint64_t>(id) - ranks.first_owned();
-        for (unsigned p = first_part[c]; p < first_part[c + 1]; ++p)
+    GhostExchange(mesh).run(
+        [&](Archive &archive, const unsigned c)
         {
-          answer.push_back(parts[p].fit.volume);
-          for (const Matrix *matrix : {&parts[p].fit.values, &parts[p].fit.gram})
-            answer.insert(answer.end(), matrix->row(0), matrix->row(matrix->n_rows()));
-        }
-      }
-    answers = parallel::exchange(answers);
-    for (unsigned rank = 0; rank < answers.size(); ++rank)
-    {
-      const double *next = answers[rank].data();
-      for (const unsigned c : ghosts[rank])
-        for (unsigned p = first_part[c]; p < first_part[c + 1]; ++p)
-          next = read(next, cuts[c].is_cut(), parts[p].fit);
-    }
-  }
-
-  const double *read(const double *next, const bool is_cut, BoxFit &fit) const
-  {
-    fit.volume = *next++;
-    if (fit.volume == 0)
-      return next;
-    const unsigned n = power(degree + 1, dim);
-    fit.values = Matrix(n, n_components);
-    fit.gram = is_cut ? Matrix(n, n) : Matrix();
-    for (Matrix *matrix : {&fit.values, &fit.gram})
-    {
-      const std::size_t size = std::size_t{matrix->n_rows()} * matrix->n_columns();
-      std::copy_n(next, size, matrix->row(0));
-      next += size;
-    }
-    return next;
+          for (unsigned p = first_part[c]; p < first_part[c + 1]; ++p)
+            archive(parts[p].fit.volume, parts[p].fit.values, parts[p].fit.gram);
+        });
   }
 
   const CutMesh<dim> &cuts;

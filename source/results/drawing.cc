@@ -1,5 +1,6 @@
-#include <kerf/cut/flat_cut.h>
 #include <kerf/results/drawing.h>
+
+#include "shards.h"
 
 namespace kerf
 {
@@ -41,8 +42,7 @@ public:
   Draughtsman(const Solution<dim> &solution, const std::vector<double> &cell_estimates)
       : solution(solution), cuts(solution.discretization.cuts), estimates(cell_estimates),
         is_elasticity(solution.problem().physics == Physics::elasticity),
-        degree(solution.discretization.method.space.degree),
-        tolerance(position_tolerance(cuts.mesh.bounding_box()))
+        degree(solution.discretization.method.space.degree)
   {
     if (is_elasticity)
     {
@@ -154,10 +154,11 @@ private:
   }
 
   /// The traction is that of the softer side, which is the more accurate, if it has a volume here.
-  void add_facet(const Element<dim> &element, const typename FlatCut<dim>::Facet &facet)
+  void add_facet(const Element<dim> &element, const CutCell<dim> &cut,
+                 const typename Shards<dim>::Facet &facet)
   {
-    const Part<dim> *inside = element.part_of(facet.inside);
-    const Part<dim> *outside = element.part_of(facet.outside);
+    const Part<dim> *inside = element.part_at(cut.sides[facet.patch][0]);
+    const Part<dim> *outside = element.part_at(cut.sides[facet.patch][1]);
     if (inside == nullptr && outside == nullptr)
       return;
     inside = inside != nullptr ? inside : outside;
@@ -177,7 +178,7 @@ private:
       picture.points.push_back(to_coordinates(inside->cell.to_real(points[v])));
       FieldWriter(picture) << (is_elasticity ? 1 : -1) * softer[v].stress * facet.normal
                            << in[v].value << out[v].value - in[v].value << facet.normal
-                           << facet.inside;
+                           << cut.patches[facet.patch].inside;
     }
   }
 
@@ -186,13 +187,15 @@ private:
   {
     for (const Part<dim> &part : element.parts)
       add_simplices(element, part, part.piece.simplices);
-    for (const Patch<dim> &patch : cuts[cell.index].patches)
+    const CutCell<dim> &cut = cuts[cell.index];
+    for (unsigned p = 0; p < cut.patches.size(); ++p)
     {
+      const Patch<dim> &patch = cut.patches[p];
       unsigned first_point = 0;
       for (const Simplex<dim> &facet : patch.facets)
         if (facet.measure(cell) > 0) // Others have no points in the rule.
         {
-          add_facet(element, {facet, patch.inside, patch.outside, patch.rule.normals[first_point]});
+          add_facet(element, cut, {facet, p, patch.rule.normals[first_point]});
           first_point += power(cuts.settings.n_cut_points, dim - 1);
         }
     }
@@ -200,50 +203,11 @@ private:
 
   void add_cut_box(const Cell<dim> &cell, const Element<dim> &element)
   {
-    std::vector<Simplex<dim>> simplices;
-    const unsigned n = dim == 2 ? 2 * degree + 2 : 2;
-    const Points<dim> points = grid(n);
-    for_each_box(n,
-                 [&](const unsigned lowest)
-                 {
-                   const unsigned diagonal = (points.size() - 1) / n;
-                   for (const auto &simplex :
-                        UnitBox<dim>{points[lowest], points[lowest + diagonal]}.simplices())
-                     simplices.push_back(simplex);
-                 });
-
-    // The last of the cell's materials fills what the others leave.
-    const CutCell<dim> &cut = cuts[cell.index];
-    const unsigned rest = cuts.regions.rest(cuts.mesh.region_name(cell.index));
-    const unsigned filler = cut.piece_of(rest) != none ? rest : cut.pieces.back().material;
-    std::vector<typename FlatCut<dim>::Shard> shards;
-    std::vector<typename FlatCut<dim>::Facet> facets;
-    for (const Simplex<dim> &simplex : simplices)
-    {
-      FlatCut<dim> flat(cell, simplex, filler, tolerance);
-      const Points<dim> vertices =
-          cell.to_real(Points<dim>(simplex.vertices.begin(), simplex.vertices.end()));
-      for (const Piece<dim> &piece : cut.pieces)
-        if (piece.material != filler)
-        {
-          std::array<double, dim + 1> values{};
-          cuts.regions.level_set(piece.material)
-              .values(dim + 1, numbers_of(vertices), values.data());
-          flat.add(piece.material, values);
-        }
-      flat.divide(shards, facets);
-    }
-
+    const Shards<dim> shards(cuts, cell, dim == 2 ? 2 * degree + 2 : 2);
     for (const Part<dim> &part : element.parts)
-    {
-      simplices.clear();
-      for (const auto &shard : shards)
-        if (shard.material == part.piece.material)
-          simplices.push_back(shard.simplex);
-      add_simplices(element, part, simplices);
-    }
-    for (const auto &facet : facets)
-      add_facet(element, facet);
+      add_simplices(element, part, shards.of_pieces[part.index()]);
+    for (const auto &facet : shards.facets)
+      add_facet(element, cuts[cell.index], facet);
   }
 
   const Solution<dim> &solution;
@@ -251,7 +215,6 @@ private:
   const std::vector<double> &estimates;
   bool is_elasticity;
   unsigned degree;
-  double tolerance;
 };
 } // namespace
 

@@ -1,5 +1,10 @@
+#include <kerf/base/point_text.h>
 #include <kerf/results/estimate.h>
 #include <kerf/results/recovery.h>
+#include <kerf/system/bodies.h>
+
+#include "cut/narrows.h"
+#include "wild_data.h"
 
 #include <numeric>
 
@@ -60,7 +65,8 @@ class Imbalance
 {
 public:
   Imbalance(const Rule<dim> &rule, Vectors<dim> load)
-      : rule(rule), residual(std::move(load)), stiffness(rule.size())
+      : rule(rule), residual(std::move(load)), stiffness(rule.size()), gaps(rule.size()),
+        compliance(rule.size())
   {
     residual.resize(rule.size());
   }
@@ -79,6 +85,8 @@ public:
       residual[q] -= sign * states[q].stress * rule.normals[q];
       stiffness[q][0] += moduli[q].longitudinal() / depth;
       stiffness[q][1] += moduli[q].mu / depth;
+      gaps[q] -= sign * states[q].value;
+      compliance[q] += std::max(depth, 1e-12 * part.cell.diameter()) / moduli[q].mu;
     }
   }
 
@@ -98,10 +106,24 @@ public:
     return std::abs(sum) / 2;
   }
 
+  /// The energy that it would take to close a bond, once both of its sides are added.
+  double energy_of_gap(const Interface<dim> &interface) const
+  {
+    const Vectors<dim> jumps = interface.jump(rule);
+    const auto springs = interface.stiffness(rule);
+    double sum = 0;
+    for (unsigned q = 0; q < rule.size(); ++q)
+      if (std::isinf(springs[q][0]) && std::isinf(springs[q][1]))
+        sum += rule.weights[q] * (gaps[q] + jumps[q]).norm_square() / compliance[q];
+    return sum;
+  }
+
 private:
   const Rule<dim> &rule;
   Vectors<dim> residual;
   std::vector<std::array<double, 2>> stiffness; ///< Normal and tangential, per area.
+  Vectors<dim> gaps;                            ///< The inside's value less the outside's.
+  std::vector<double> compliance;               ///< Of both sides in series.
 };
 
 template <int dim>
@@ -110,20 +132,19 @@ double imbalance_in(const Solution<dim> &solution, const Cell<dim> &cell,
 {
   const unsigned n = solution.problem().n_components();
   double sum = 0;
-  for (const Patch<dim> &patch : solution.discretization.cuts[cell.index].patches)
+  const auto add_interface = [&](const Interface<dim> &interface)
   {
-    const Part<dim> *inside = element.part_of(patch.inside);
-    const Part<dim> *outside = element.part_of(patch.outside);
-    if (inside == nullptr || outside == nullptr || !(patch.rule.measure() > 0))
-      continue;
-    const Interface<dim> interface {
-      *inside, *outside, patch.rule
-    };
-    Imbalance<dim> imbalance(patch.rule, interface.traction_jump(patch.rule));
-    imbalance.add_side(solution, element, *inside, -1);
-    imbalance.add_side(solution, element, *outside, 1);
+    if (!(interface.rule.measure() > 0))
+      return;
+    Imbalance<dim> imbalance(interface.rule, interface.traction_jump(interface.rule));
+    imbalance.add_side(solution, element, interface.inside, -1);
+    imbalance.add_side(solution, element, interface.outside, 1);
     sum += imbalance.energy({}, n);
-  }
+    // A film that its polynomials cannot follow shows in nothing else.
+    if (!interface.inside.piece.is_plain || !interface.outside.piece.is_plain)
+      sum += imbalance.energy_of_gap(interface);
+  };
+  for_each_interface(element, add_interface);
   const auto add_boundary = [&](const Boundary<dim> &boundary)
   {
     const std::array<bool, 3> &fixed = boundary.condition.fixed;
@@ -219,12 +240,45 @@ private:
   std::unique_ptr<Recovery<dim>> recovery;
   EnergyScaling<dim> scaling;
 };
+
+/// The ratio of the greatest to the least modulus in and round a cell.
+template <int dim>
+double contrast_near(const CutMesh<dim> &cuts, const unsigned index)
+{
+  // A void counts as this much softer. What it separates is no longer joined, so only necks are
+  // left.
+  constexpr double contrast_of_voids = 1e4;
+  std::vector<unsigned> cells = cuts.mesh.touching(index);
+  cells.push_back(index);
+  std::map<unsigned, double> moduli;
+  const Tensor<2, dim> no_gradient;
+  for (const unsigned c : cells)
+    for (const Piece<dim> &piece : cuts[c].pieces)
+      if (cuts.regions.problem.materials[piece.material].is_void)
+        return contrast_of_voids;
+      else if (moduli.count(piece.material) == 0)
+        moduli[piece.material] =
+            Part<dim>{cuts, cuts.mesh.cell(c), piece, no_gradient}.mean_moduli().mu;
+  const auto [least, most] = std::minmax_element(
+      moduli.begin(), moduli.end(), [](auto &a, auto &b) { return a.second < b.second; });
+  return most->second / least->second;
+}
 } // namespace
 
 template <int dim>
 ErrorEstimate<dim>::ErrorEstimate(const CutMesh<dim> &cuts)
-    : misses(find_missed_geometry(cuts)), squares(cuts.mesh.n_owned_cells())
+    : cuts(cuts), misses(find_missed_geometry(cuts)), squares(cuts.mesh.n_owned_cells())
 {
+  // The other material takes over where a gap or neck is narrow enough. A checkerboard, the worst
+  // case in the plane, has a singularity whose exponent goes with the root of the contrast.
+  parallel::together(
+      [&]
+      {
+        for (const auto &[cell, point, severity] : cut::find_narrows(cuts))
+          boosts.push_back(
+              {cell, point,
+               std::min(severity, std::pow(contrast_near(cuts, cell), (dim - 1) / 2.))});
+      });
 }
 
 template <int dim>
@@ -234,12 +288,19 @@ void ErrorEstimate<dim>::add(const Solution<dim> &solution)
   const Mesh<dim> &mesh = solution.discretization.cuts.mesh;
   CellNorms<dim> norms(solution);
 
-  // All of the energy is in doubt where an unseen material is. Two materials report each surface
-  // that is out of place.
+  for (const Boost &boost : boosts)
+    norms.errors[boost.cell] *= boost.factor;
+  if (!wild_data)
+    wild_data = std::make_shared<WildData>(solution.discretization);
+  for (unsigned c = 0; c < squares.size(); ++c)
+    norms.errors[c] += wild_data->energies[c] + wild_data->volumes[c] * norms.densities[c];
+
+  // However thin an unseen film is, it may block or carry all that passes through its cell. Two
+  // materials report each surface that is out of place.
   for (const Miss &miss : misses)
     norms.errors[miss.cell] += safety_factor * safety_factor * norms.densities[miss.cell] *
-                               miss.volume *
-                               (miss.is_unseen ? 1 : tent_energy * miss.steepness / 2);
+                               (miss.is_unseen ? mesh.cell(miss.cell).measure()
+                                               : miss.volume * tent_energy * miss.steepness / 2);
 
   // A body that moves without stress, or is stressed without strain as a drop at rest is, has only
   // rounding errors to compare.
@@ -260,6 +321,56 @@ std::vector<double> ErrorEstimate<dim>::cell_values() const
   for (double &value : values)
     value = std::sqrt(value / n_cases);
   return values;
+}
+
+template <int dim>
+bool ErrorEstimate<dim>::misses_data() const
+{
+  return wild_data && !wild_data->warnings.empty();
+}
+
+template <int dim>
+std::vector<std::string> ErrorEstimate<dim>::warnings(const std::string &method,
+                                                      const double acceptable) const
+{
+  std::vector<std::string> result = wild_data ? wild_data->warnings : std::vector<std::string>();
+  if (relative_error() <= acceptable)
+    return result;
+
+  // The first of the cells with nearly the largest error, which no number of ranks changes.
+  const auto worst_of = [&](const std::vector<Boost> &candidates)
+  {
+    double most = 0;
+    for (const Boost &each : candidates)
+      most = std::max(most, squares[each.cell]);
+    most = parallel::max(most);
+    std::vector<Coordinates> first;
+    for (const Boost &each : candidates)
+      if (first.empty() && squares[each.cell] >= 0.99 * most)
+        first.push_back(to_coordinates(each.point));
+    return text_of(to_point<dim>(parallel::gather(first).front()));
+  };
+  double in_narrows = 0;
+  for (const Boost &boost : boosts)
+    in_narrows += squares[boost.cell] * (1 - 1 / boost.factor);
+  const std::string estimate =
+      "the estimated error of " + method + " is " + log::number(relative_error(), 2);
+  if (parallel::sum(in_narrows) > total / 2)
+    result.push_back(estimate +
+                     ", mostly from point contacts or from gaps and necks that are narrower than "
+                     "the cells, as near " +
+                     worst_of(boosts) +
+                     ". Refine the mesh there; at a true point contact and a high contrast no mesh "
+                     "is fine enough.");
+  else if (relative_error() > unusable_error)
+  {
+    std::vector<Boost> cells;
+    for (unsigned c = 0; c < squares.size(); ++c)
+      cells.push_back({c, cuts.mesh.cell(c).to_real(cuts.mesh.cell(c).unit_center()), 1});
+    result.push_back(estimate + ": the mesh is too coarse for the solution, most of all near " +
+                     worst_of(cells) + ". Use more Cells, a higher Degree or Strategy = adaptive.");
+  }
+  return result;
 }
 
 template class ErrorEstimate<2>;

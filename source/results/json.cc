@@ -96,6 +96,8 @@ Json run_json(const Problem &problem, const Record &record)
   add_unless_empty("errors", record.errors, run);
   add_unless_empty("relative_errors", record.relative_errors, run);
   add_if_given("estimate", record.estimate, run);
+  if (record.tolerance_met)
+    run["tolerance_met"] = *record.tolerance_met;
   add_if_given("imbalance", record.imbalance, run);
   add_unless_empty("effective_tensor", record.effective_tensor, run);
   add_unless_empty("reuss_bound", record.reuss_bound, run);

@@ -1,6 +1,5 @@
 #include <kerf/base/simd.h>
-#include <kerf/cut/narrow_gaps.h>
-#include <kerf/geometry/shape_groups.h>
+#include <kerf/cut/missed_geometry.h>
 #include <kerf/results/measures.h>
 #include <kerf/system/pressure.h>
 
@@ -8,6 +7,9 @@ namespace kerf
 {
 namespace
 {
+/// In dust that is smaller than this share of a cell, the stress is what rounding makes it.
+constexpr double least_support_of_peaks = 3e-8;
+
 /// The integral of the squared distance from the mean, by Welford's updates, which do not cancel.
 struct Spread
 {
@@ -103,6 +105,16 @@ bool is_overshadowed(const Part<dim> &part)
         return true;
   return false;
 }
+
+/// The area of a surface, times 0 if its normals are all parallel and about 1 / 2 if it is round.
+template <int dim>
+double bent_area(const Rule<dim> &rule)
+{
+  Tensor<2, dim> moments;
+  for (unsigned q = 0; q < rule.size(); ++q)
+    moments += rule.weights[q] * outer_product(rule.normals[q], rule.normals[q]);
+  return rule.empty() ? 0 : rule.measure() - moments.norm_square() / rule.measure();
+}
 } // namespace
 
 template <int dim>
@@ -132,27 +144,34 @@ template <int dim>
 std::vector<std::string> warnings_of_materials(const CutMesh<dim> &cuts,
                                                const std::vector<MaterialRecord> &materials)
 {
-  const Problem &problem = cuts.regions.problem;
-  std::vector<double> n_whole_cells(materials.size());
-  for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
-    n_whole_cells[first_group(problem, cuts[c].pieces.front().material)] +=
-        cuts[c].is_cut() ? 0 : 1;
-  parallel::sum(n_whole_cells);
-  std::vector<double> volumes(materials.size());
-  for (unsigned m = 0; m < materials.size(); ++m)
-    volumes[first_group(problem, m)] += materials[m].volume;
+  std::vector<Miss> misses = find_missed_geometry(cuts);
+  const auto is_absent = [&](const Miss &miss) { return materials[miss.material].volume == 0; };
+  misses.erase(std::remove_if(misses.begin(), misses.end(), is_absent), misses.end());
+  std::vector<std::string> warnings = warnings_of_misses(cuts, misses);
 
-  std::vector<std::string> warnings = warnings_of_narrow_gaps(cuts);
+  // A box takes a film as it is, but not a speck or a thread; a simplex takes neither.
+  std::vector<double> n_large(materials.size());
+  std::vector<double> bends(materials.size());
+  for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
+  {
+    const CutCell<dim> &cut = cuts[c];
+    for (const Piece<dim> &piece : cut.pieces)
+      n_large[piece.material] +=
+          !cut.is_cut() || (!cuts.settings.simplices && piece.is_plain) ? 1 : 0;
+    for (const Patch<dim> &patch : cut.patches)
+      for (const unsigned material : {patch.inside, patch.outside})
+        bends[material] += cuts.settings.simplices ? patch.rule.measure() : bent_area(patch.rule);
+  }
+  parallel::sum(n_large);
+  parallel::sum(bends);
   for (unsigned m = 0; m < materials.size(); ++m)
   {
-    if (first_group(problem, m) != m)
-      continue;
     const std::string subject = "material \"" + materials[m].name + "\" ";
-    if (volumes[m] == 0)
+    if (materials[m].volume == 0)
       warnings.push_back(subject +
                          "is absent: it lies outside the mesh or under other materials, or is far "
                          "too small for the mesh.");
-    else if (n_whole_cells[m] == 0)
+    else if (n_large[m] == 0 && bends[m] > 0.1 * materials[m].surface)
       warnings.push_back(
           subject + "is too small or too thin for a mesh of " +
           std::to_string(cuts.n_global_cells()) +
@@ -199,12 +218,12 @@ void measure_fields(const Solution<dim> &solution, Record &record)
         });
     stress_sums[part.piece.material] += stress_sum;
 
-    if (is_elasticity && !is_overshadowed(part))
+    if (is_elasticity && !is_overshadowed(part) && part.piece.support > least_support_of_peaks)
     {
       raise_peak(part, states);
-      for (const Patch<dim> &patch : part.cut().patches)
-        if (patch.inside == part.piece.material || patch.outside == part.piece.material)
-          raise_peak(part, solution.at(element, part, patch.rule.points));
+      part.cut().for_each_patch_of(
+          part.index(), [&](const Patch<dim> &patch, double)
+          { raise_peak(part, solution.at(element, part, patch.rule.points)); });
     }
     if (has_exact)
     {

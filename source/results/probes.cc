@@ -50,14 +50,18 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
         cuts.regions.material_at(probes[p], cuts.mesh.region_name(cell.index));
     const CutCell<dim> &cut = cuts[cell.index];
     // The cut's picture of the materials can differ from the level sets' by a hair.
-    const bool agrees = cut.piece_of(material) != none;
-    const unsigned taken = agrees ? material : cut.pieces.front().material;
-    if (cut.pieces[cut.piece_of(taken)].volume == 0) // The cell across the face has the point too.
+    unsigned index = cuts.piece_at(cell, unit);
+    for (const Piece<dim> &piece : cut.pieces)
+      if (piece.material == material && cut.pieces[index].material != material)
+        index = cut.index_of(piece);
+    const unsigned taken = cut.pieces[index].material;
+    const bool agrees = taken == material;
+    if (cut.pieces[index].volume == 0) // The cell across the face has the point too.
       return;
     double *sum = sums_of(p, taken);
     sum[0] += 1;
     sum[1] += agrees ? 1 : 0;
-    if (const Part<dim> *part = element.part_of(taken); part != nullptr)
+    if (const Part<dim> *part = element.part_at(index); part != nullptr)
     {
       const State<dim> state = solution.at(element, *part, {unit}).front();
       for (unsigned i = 0; i < dim; ++i)

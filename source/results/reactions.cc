@@ -1,4 +1,3 @@
-#include <kerf/geometry/shape_groups.h>
 #include <kerf/method/terms.h>
 #include <kerf/results/measures.h>
 
@@ -100,7 +99,7 @@ private:
     unsigned material = 0;
     while (&solution.problem().materials[material].surface.wall != &boundary.condition)
       ++material;
-    return n_boundaries + first_group(solution.problem(), material);
+    return n_boundaries + material;
   }
 
   void add(const Element<dim> &element, const Boundary<dim> &boundary)

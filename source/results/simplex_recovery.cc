@@ -27,7 +27,9 @@ public:
     for (unsigned v = 0; v <= dim; ++v)
     {
       const Site site = lattice != nullptr ? lattice->wrapped(cell.sites[v]) : cell.sites[v];
-      patches[v] = keys.insert({site, part.piece.material, 0, 0});
+      patches[v] = keys.insert(
+          {site, part.piece.label | std::uint64_t{cuts.branch(cell.index, part.index(), v)} << 32U,
+           0, 0});
       sums.resize(std::size_t{keys.size()} * block);
       for (unsigned q = 0; q < where.size(); ++q)
       {
@@ -137,7 +139,7 @@ private:
   unsigned block;
   Rule<dim> whole;
   double whole_measure = 0;
-  IndexTable<Key> keys;     ///< A patch is a vertex and a material.
+  IndexTable<Key> keys;     ///< A patch is a vertex, a label and its branch.
   std::vector<double> sums; ///< For each patch, n rows of its lower Gram matrix and its moments.
   std::vector<Sampled> parts;
 };

@@ -10,6 +10,9 @@ std::vector<State<dim>> Solution<dim>::at(const Element<dim> &element, const Par
     return {};
   std::vector<State<dim>> states = discretization.method.evaluate(
       part, discretization.unknowns_of(element, part, unknowns), points);
+  if (const Tensor<1, dim> &offset = discretization.cuts.offset; offset.norm_square() > 0)
+    for (State<dim> &state : states)
+      state.value += offset;
   if (problem().homogenization)
     for (std::size_t q = 0; q < points.size(); ++q)
     {

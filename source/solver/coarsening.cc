@@ -3,6 +3,8 @@
 #include <kerf/solver/coarsening.h>
 #include <kerf/solver/grains.h>
 
+#include "coarse_pieces.h"
+
 namespace kerf
 {
 namespace
@@ -62,7 +64,7 @@ SystemMatrix galerkin_product(const SystemMatrix &fine, const CoarseSpace &space
   const Prolongation &p = space.prolongation;
   const Numbering &numbering = *space.numbering;
   const unsigned block = numbering.block_size();
-  SystemMatrix coarse{space.numbering, nullptr, {}, Flags(numbering.n_nodes())};
+  SystemMatrix coarse{space.numbering, nullptr, {}, Flags(numbering.n_nodes()), space.pieces};
   parallel::together([&] { coarse.share = fine.share->coarsened(p); });
 
   for (unsigned node = 0; node < p.n_fine_nodes(); ++node)
@@ -89,8 +91,9 @@ std::vector<CoarseSpace> lower_degrees(const Discretization<dim> &discretization
   for (unsigned degree = discretization.fields.front().degree - 1; degree > 0; --degree)
   {
     auto coarse = std::make_unique<Discretization<dim>>(discretization, degree);
-    spaces.push_back(
-        {coarse->numbering, degree_prolongation(last ? *last : discretization, *coarse)});
+    spaces.push_back({coarse->numbering,
+                      degree_prolongation(last ? *last : discretization, *coarse),
+                      degree == 1 ? coarse->node_sets() : nullptr});
     last = std::move(coarse);
   }
   return spaces;
@@ -100,7 +103,7 @@ template std::vector<CoarseSpace> lower_degrees(const Discretization<2> &);
 template std::vector<CoarseSpace> lower_degrees(const Discretization<3> &);
 
 GridCoarsener::GridCoarsener(const Lattice &lattice, const unsigned dim, const SystemMatrix &finest)
-    : lattice(lattice), dim(dim), grains(find_grains(finest))
+    : lattice(lattice), dim(dim), grains(find_grains(finest)), pieces(pieces_of(finest))
 {
   for (unsigned node = 0; node < finest.numbering->n_nodes(); ++node)
     for (const std::int64_t position : finest.numbering->key(node).site)
@@ -113,12 +116,9 @@ GridCoarsener::GridCoarsener(const Lattice &lattice, const unsigned dim, const S
   first_field = static_cast<unsigned>(parallel::min(first_field));
 }
 
-std::vector<std::uint64_t> GridCoarsener::grains_of(const Numbering &last) const
+std::vector<std::uint64_t> GridCoarsener::grains_of(const Numbering & /*last*/) const
 {
-  std::vector<std::uint64_t> labels = grains;
-  for (unsigned node = labels.size(); node < last.n_nodes(); ++node)
-    labels.push_back(last.key(node).copy);
-  return labels;
+  return grains;
 }
 
 bool GridCoarsener::choose_next_grid()
@@ -186,8 +186,7 @@ std::optional<CoarseSpace> GridCoarsener::coarsen(const Numbering &fine)
       p.start.push_back(p.nodes.size());
       continue;
     }
-    if (!grains.empty())
-      key.copy = grains[node];
+    key.copy = grains[node];
     const std::array<Parents, 3> along{parents(0, key.site[0]), parents(1, key.site[1]),
                                        parents(2, key.site[2])};
     for (const auto &[z, z_weight] : along[2])
@@ -201,13 +200,34 @@ std::optional<CoarseSpace> GridCoarsener::coarsen(const Numbering &fine)
           }
     p.start.push_back(p.nodes.size());
   }
-  grains = {};
+
+  p.n_coarse_nodes = keys.size();
+  const std::vector<std::uint64_t> names = name_sets_under(p, *pieces, fine);
+  IndexTable<Key> copies;
+  std::vector<std::uint64_t> grains_of_copies;
+  std::vector<std::pair<std::uint64_t, unsigned>> latest(keys.size(), {0, none}); // Saves a search.
+  for (std::size_t k = 0; k < p.nodes.size(); ++k)
+  {
+    auto &[name, copy] = latest[p.nodes[k]];
+    if (Key key = keys.keys()[p.nodes[k]]; copy == none || name != names[k])
+    {
+      const std::uint64_t grain = key.copy;
+      key.copy = name = names[k];
+      copy = copies.insert(key);
+      grains_of_copies.resize(copies.size(), grain);
+    }
+    p.nodes[k] = copy;
+  }
 
   std::vector<unsigned> renumbering;
-  auto numbering = std::make_shared<Numbering>(keys.keys(), fine.block_size(), renumbering);
+  auto numbering = std::make_shared<Numbering>(copies.keys(), fine.block_size(), renumbering);
   for (unsigned &node : p.nodes)
     node = renumbering[node];
   p.n_coarse_nodes = numbering->n_nodes();
+  grains.resize(copies.size());
+  for (unsigned copy = 0; copy < copies.size(); ++copy)
+    grains[renumbering[copy]] = grains_of_copies[copy];
+  pieces = coarse_pieces(p, *pieces);
   return CoarseSpace{std::move(numbering), std::move(p)};
 }
 } // namespace kerf

@@ -34,6 +34,17 @@ FieldBlock::FieldBlock(const SystemMatrix &whole, const unsigned field, const un
         matrix.fixed.push_back(unknown);
     }
 
+  if (const NodeSets *all_pieces = whole.pieces.get())
+  {
+    auto pieces = std::make_shared<NodeSets>();
+    for (std::size_t piece = 0; piece < all_pieces->size(); ++piece, pieces->close())
+      for (std::size_t i = all_pieces->start[piece]; i < all_pieces->start[piece + 1]; ++i)
+        if (const unsigned node = all_pieces->nodes[i];
+            selected[node] != 0 && all.key(node).block == 0)
+          pieces->nodes.push_back(node_of[node]);
+    matrix.pieces = std::move(pieces);
+  }
+
   parallel::together(
       [&]
       {

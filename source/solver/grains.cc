@@ -1,6 +1,8 @@
 #include <kerf/solver/grains.h>
 #include <kerf/system/components.h>
 
+#include "coarse_pieces.h"
+
 #include <map>
 
 namespace kerf
@@ -10,43 +12,19 @@ namespace
 using Labels = std::vector<std::uint64_t>;
 constexpr std::uint64_t unlabelled = ~std::uint64_t{0};
 
-bool of_one_copy(const Key &a, const Key &b)
-{
-  return a.copy == b.copy && a.field == b.field && a.block == b.block;
-}
-
-/// Calls visit(leader, node) for the nodes of each clique that @p counts; the leader is the first
-/// of them in the same copy of a field.
-template <typename Counts, typename Visit>
-void for_each_link(const SystemMatrix &matrix, const Counts &counts, const Visit &visit)
-{
-  const Numbering &numbering = *matrix.numbering;
-  std::vector<unsigned> leaders;
-  matrix.share->for_each_clique(
-      [&](const unsigned *nodes, const unsigned n)
-      {
-        leaders.clear();
-        for (const unsigned *node = nodes; node != nodes + n; ++node)
-        {
-          const auto leader =
-              std::find_if(leaders.begin(), leaders.end(),
-                           [&](unsigned other)
-                           { return of_one_copy(numbering.key(other), numbering.key(*node)); });
-          if (leader != leaders.end() && counts(*node))
-            visit(*leader, *node);
-          else if (counts(*node))
-            leaders.push_back(*node);
-        }
-      });
-}
-
-/// For each node, the least global index among those that it is linked with.
+/// For each node, the least global index among those that @p pieces link it with, as far as they
+/// count.
 template <typename Counts>
-Labels connected_labels(const SystemMatrix &matrix, const Counts &counts)
+Labels connected_labels(const Numbering &numbering, const NodeSets &pieces, const Counts &counts)
 {
-  const Numbering &numbering = *matrix.numbering;
   Components components(numbering);
-  for_each_link(matrix, counts, [&](unsigned a, unsigned b) { components.join(a, b); });
+  for (std::size_t piece = 0; piece < pieces.size(); ++piece)
+  {
+    std::optional<unsigned> first;
+    for (std::size_t i = pieces.start[piece]; i < pieces.start[piece + 1]; ++i)
+      if (const unsigned node = pieces.nodes[i]; counts(node))
+        components.join(*(first = first.value_or(node)), node);
+  }
   Labels labels(numbering.n_nodes());
   for (unsigned node = 0; node < labels.size(); ++node)
     labels[node] = numbering.global_index(node);
@@ -73,19 +51,18 @@ std::map<std::uint64_t, std::array<std::uint64_t, 2>> count_nodes(const SystemMa
 }
 
 /// Gives the unlabelled neighbours of labelled nodes the least of their labels.
-void spread(const SystemMatrix &matrix, Labels &labels)
+void spread(const Numbering &numbering, const NodeSets &pieces, Labels &labels)
 {
-  const Numbering &numbering = *matrix.numbering;
   Labels next = labels;
-  matrix.share->for_each_clique(
-      [&](const unsigned *nodes, const unsigned n)
-      {
-        for (const unsigned *node = nodes; node != nodes + n; ++node)
-          for (unsigned i = 0; i < n && labels[*node] == unlabelled; ++i)
-            if (labels[nodes[i]] < next[*node] &&
-                of_one_copy(numbering.key(*node), numbering.key(nodes[i])))
-              next[*node] = labels[nodes[i]];
-      });
+  for (std::size_t piece = 0; piece < pieces.size(); ++piece)
+  {
+    std::uint64_t least = unlabelled;
+    for (std::size_t i = pieces.start[piece]; i < pieces.start[piece + 1]; ++i)
+      least = std::min(least, labels[pieces.nodes[i]]);
+    for (std::size_t i = pieces.start[piece]; i < pieces.start[piece + 1]; ++i)
+      if (const unsigned node = pieces.nodes[i]; labels[node] == unlabelled)
+        next[node] = std::min(next[node], least);
+  }
   numbering.agree(next, [](std::uint64_t a, std::uint64_t b) { return std::min(a, b); });
   labels = std::move(next);
 }
@@ -93,9 +70,11 @@ void spread(const SystemMatrix &matrix, Labels &labels)
 
 std::vector<std::uint64_t> find_grains(const SystemMatrix &matrix)
 {
-  const Labels pieces = connected_labels(matrix, [](unsigned) { return true; });
+  const Numbering &numbering = *matrix.numbering;
+  const std::shared_ptr<const NodeSets> sets = pieces_of(matrix);
+  const Labels pieces = connected_labels(numbering, *sets, [](unsigned) { return true; });
   Labels grains =
-      connected_labels(matrix, [&](unsigned node) { return matrix.in_band[node] == 0; });
+      connected_labels(numbering, *sets, [&](unsigned node) { return matrix.in_band[node] == 0; });
   for (unsigned node = 0; node < grains.size(); ++node)
     if (matrix.in_band[node] != 0)
       grains[node] = unlabelled;
@@ -110,8 +89,8 @@ std::vector<std::uint64_t> find_grains(const SystemMatrix &matrix)
   for (std::uint64_t &grain : grains)
     if (const auto core = of_cores.find(grain); core != of_cores.end() && !has_bulk(*core))
       grain = unlabelled;
-  for (unsigned layer = 0; layer < 3; ++layer) // As thick as the band can be.
-    spread(matrix, grains);
+  for (unsigned layer = 0; layer < 4; ++layer) // As thick as the band can be.
+    spread(numbering, *sets, grains);
   for (unsigned node = 0; node < grains.size(); ++node)
     if (grains[node] == unlabelled)
       grains[node] = pieces[node];

@@ -1,4 +1,5 @@
 #include <kerf/system/assembly.h>
+#include <kerf/system/bodies.h>
 #include <kerf/system/element_operator.h>
 #include <kerf/system/face_choice.h>
 
@@ -57,6 +58,9 @@ public:
 
     LinearSystem system{{discretization.numbering, std::move(share), {}, std::move(in_band)},
                         {std::move(forces), {}}};
+    if (system.matrix.share && discretization.fields.front().degree == 1)
+      system.matrix.pieces = discretization.node_sets();
+
     Vector sums(numbering.size());
     std::vector<unsigned> counts(numbering.size());
     for (const auto &[unknown, value] : fixed)
@@ -105,20 +109,15 @@ private:
         in_band[node] = 1;
 
     if (!is_cut && cell.shape_class != none && material.moduli.is_constant())
-      add_shared({cell.shape_class, cell.hanging.code(), first.piece.material, -1}, element,
+      add_shared({cell.shape_class, cell.hanging.code(), first.piece.label, -1}, element,
                  material.source.is_constant() && material.eigenstrain.is_constant(),
                  [&](LocalSystem &system) { method.integrate_part(first, system); });
     else
       for (const Part<dim> &part : element.parts)
         method.integrate_part(part, local);
 
-    for (const Patch<dim> &patch : first.cut().patches)
-    {
-      const Part<dim> *inside = element.part_of(patch.inside);
-      const Part<dim> *outside = element.part_of(patch.outside);
-      if (inside != nullptr && outside != nullptr)
-        method.integrate_interface({*inside, *outside, patch.rule}, local);
-    }
+    for_each_interface(element, [&](const Interface<dim> &interface)
+                       { method.integrate_interface(interface, local); });
     add(element, local);
   }
 
@@ -129,12 +128,11 @@ private:
     const CutCell<dim> &cut = cuts[here.index];
     const CutCell<dim> &cut_there = cuts[there.index];
     const Space &space = method.space;
-    for (unsigned piece = 0; piece < (space.per_material ? cut.pieces.size() : 1); ++piece)
+    for (const auto &[piece, piece_there, area] :
+         space.per_material ? cuts.joints(face.cell, face.face, face.neighbor)
+                            : std::vector<Joint>{{0, 0, 0}})
     {
-      const unsigned piece_there =
-          space.per_material ? cut_there.piece_of(cut.pieces[piece].material) : 0;
-      if (piece_there == none ||
-          !(face_choice.is_needed(here.index, piece, face.face) ||
+      if (!(face_choice.is_needed(here.index, piece, face.face) ||
             face_choice.is_needed(there.index, piece_there, face.neighbor.face)))
         continue;
       Element<dim> element;
@@ -154,11 +152,13 @@ private:
           b.material().moduli.is_constant() &&
           !(space.faces_see_cut && (cut.is_cut() || cut_there.is_cut())))
       {
-        Kind kind{here.shape_class,  here.hanging.code(),  a.piece.material, face.face,
-                  there.shape_class, there.hanging.code(), b.piece.material};
+        Kind kind{here.shape_class,  here.hanging.code(),  a.piece.label, face.face,
+                  there.shape_class, there.hanging.code(), b.piece.label};
         for (unsigned d = 0; d < dim; ++d)
           kind[7 + d] = there.sites[0][d] - here.sites[0][d];
         kind[3] += 8 * (a.n_unknowns + (std::int64_t{b.n_unknowns} << 16U));
+        kind[0] -=
+            std::ilogb(std::max(a.piece.support, b.piece.support)) * (std::int64_t{1} << 32U);
         add_shared(kind, element, true, integrate);
       }
       else

@@ -57,15 +57,9 @@ Bodies<dim>::Bodies(const Discretization<dim> &discretization)
 }
 
 template <int dim>
-unsigned Bodies<dim>::index_of(const unsigned cell, const unsigned material) const
-{
-  return first_piece[cell] + discretization.cuts[cell].piece_of(material);
-}
-
-template <int dim>
 unsigned Bodies<dim>::of(const Part<dim> &part) const
 {
-  return body_of_piece.empty() ? 0 : body_of_piece[index_of(part.cell.index, part.piece.material)];
+  return body_of_piece.empty() ? 0 : body_of_piece[first_piece[part.cell.index] + part.index()];
 }
 
 template <int dim>
@@ -74,7 +68,7 @@ unsigned Bodies<dim>::n_motions() const
   return discretization.problem().n_components() == 1 ? 1 : dim * (dim + 1) / 2;
 }
 
-/// A label names a cell and a material, so it is the same on any number of ranks.
+/// A label names a cell, a piece and its material, so it is the same on any number of ranks.
 template <int dim>
 std::vector<std::uint64_t> Bodies<dim>::label_parts()
 {
@@ -85,17 +79,18 @@ std::vector<std::uint64_t> Bodies<dim>::label_parts()
   {
     first_piece.push_back(keys.size());
     for (const Piece<dim> &piece : cuts[c].pieces)
-      keys.push_back({{static_cast<std::int64_t>(mesh.cell(c).id), 0, 0}, piece.material, 0, 0});
+      keys.push_back(
+          {{static_cast<std::int64_t>(mesh.cell(c).id), piece.number, 0}, piece.material, 0, 0});
   }
   std::vector<unsigned> node_of;
   const Numbering numbering(keys, 1, node_of);
   Components components(numbering);
-  const auto join = [&](const Part<dim> &part, const unsigned cell, const unsigned material)
+  const auto join = [&](const unsigned cell, const unsigned piece, const unsigned other_cell,
+                        const unsigned other_piece)
   {
-    components.join(node_of[index_of(part.cell.index, part.piece.material)],
-                    node_of[index_of(cell, material)]);
+    components.join(node_of[first_piece[cell] + piece],
+                    node_of[first_piece[other_cell] + other_piece]);
   };
-
   const bool can_turn_round = discretization.problem().homogenization && n_motions() > 1;
   const auto join_cell = [&](const Cell<dim> &cell, const Element<dim> &element)
   {
@@ -103,23 +98,26 @@ std::vector<std::uint64_t> Bodies<dim>::label_parts()
       for (const Neighbor &neighbor : mesh.neighbors(cell.index, face))
         if (!can_turn_round ||
             mesh.shift(cell, face, mesh.cell(neighbor.cell), neighbor.face).norm_square() == 0)
-          for (const Part<dim> &part : element.parts)
-            if (cuts[neighbor.cell].piece_of(part.piece.material) != none)
-              join(part, neighbor.cell, part.piece.material);
+          for (const Joint &joint : cuts.joints(cell.index, face, neighbor))
+            join(cell.index, joint.here, neighbor.cell, joint.there);
     for_each_interface(element,
                        [&](const Interface<dim> &interface)
                        {
                          const auto springs = interface.stiffness(interface.rule);
                          if (std::any_of(springs.begin(), springs.end(),
                                          [](auto &k) { return k[0] > 0 && k[1] > 0; }))
-                           join(interface.inside, cell.index, interface.outside.piece.material);
+                           join(cell.index, interface.inside.index(), cell.index,
+                                interface.outside.index());
                        });
   };
   parallel::together([&] { discretization.for_each_cell(join_cell); });
 
+  constexpr std::int64_t most_pieces = 4096; // In a cell.
   std::vector<std::uint64_t> labels(keys.size());
   for (unsigned i = 0; i < keys.size(); ++i)
-    labels[node_of[i]] = keys[i].site[0] * discretization.problem().materials.size() + keys[i].copy;
+    labels[node_of[i]] = (keys[i].site[0] * most_pieces + keys[i].site[1]) *
+                             discretization.problem().materials.size() +
+                         keys[i].copy;
   const std::vector<std::uint64_t> least = components.least(labels);
   for (unsigned i = 0; i < keys.size(); ++i)
     labels[i] = least[node_of[i]];

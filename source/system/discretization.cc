@@ -51,6 +51,43 @@ Site site_of(const Mesh<dim> &mesh, const Cell<dim> &cell, const Field &field,
   return center;
 }
 
+/// The entity of CutMesh::branch() that holds the unknowns of a slot.
+template <int dim>
+unsigned entity_of(const Cell<dim> &cell, const Field &field, const unsigned place)
+{
+  if (cell.is_simplex)
+    return field.location == Field::Location::nodes   ? place
+           : field.location == Field::Location::faces ? dim + 1 + place
+                                                      : 2 * dim + 2;
+  unsigned entity = power(3, dim) / 2;
+  if (field.location == Field::Location::faces)
+    return place % 2 == 0 ? entity - power(3, place / 2) : entity + power(3, place / 2);
+  for (unsigned d = 0; d < dim && field.location == Field::Location::nodes; ++d)
+  {
+    const unsigned position = grid_position<dim>(place, field.degree + 1)[d];
+    entity += (position == field.degree ? power(3, d) : 0) - (position == 0 ? power(3, d) : 0);
+  }
+  return entity;
+}
+
+/// A method names a copy by a material. The grains of that, and its separate pieces, get their own.
+template <int dim>
+std::uint64_t copy_of(const Part<dim> &part, const Field &field, const Slot &slot)
+{
+  const CutMesh<dim> &cuts = part.cuts;
+  const unsigned piece = slot.copy == part.piece.material ? part.index()
+                         : slot.copy < none               ? part.cut().piece_of(slot.copy)
+                                                          : none;
+  if (piece == none)
+    return slot.copy;
+  const std::uint64_t grain = cuts.regions.grain_of(part.cut().pieces[piece].label);
+  const std::uint64_t branch =
+      cuts.has_branches(part.cell.index)
+          ? cuts.branch(part.cell.index, piece, entity_of(part.cell, field, slot.entity))
+          : 0;
+  return slot.copy | grain << 16U | branch << 40U;
+}
+
 void place(const Matrix &block, const unsigned first, Matrix &matrix)
 {
   for (unsigned i = 0; i < block.n_rows(); ++i)
@@ -63,6 +100,15 @@ const Part<dim> *Element<dim>::part_of(const unsigned material) const
 {
   for (const Part<dim> &part : parts)
     if (part.piece.material == material)
+      return &part;
+  return nullptr;
+}
+
+template <int dim>
+const Part<dim> *Element<dim>::part_at(const unsigned piece) const
+{
+  for (const Part<dim> &part : parts)
+    if (part.index() == piece)
       return &part;
   return nullptr;
 }
@@ -113,11 +159,16 @@ void Discretization<dim>::number_unknowns()
     for (const Piece<dim> &piece : cuts[cell.index].pieces)
     {
       first_node.push_back(piece_nodes.size());
-      list_slots({cuts, cell, piece, mean_gradient}, slots);
+      const Part<dim> part{cuts, cell, piece, mean_gradient};
+      list_slots(part, slots);
+      const bool is_plain = !method.space.per_material ||
+                            (!cuts.has_branches(cell.index) && !cuts[cell.index].is_cut() &&
+                             piece.label == piece.material);
       for (const Slot &slot : slots)
       {
-        Key key{site_of(cuts.mesh, cell, fields[slot.field], slot.entity), slot.copy, slot.field,
-                0};
+        const Field &field = fields[slot.field];
+        Key key{site_of(cuts.mesh, cell, field, slot.entity),
+                is_plain ? slot.copy : copy_of(part, field, slot), slot.field, 0};
         for (; key.block * block_size < fields[slot.field].n_components; ++key.block)
           piece_nodes.push_back(keys.insert(key));
       }
@@ -261,10 +312,12 @@ void Discretization<dim>::for_each_boundary(
       for (const Part<dim> &part : element.parts)
         visit({part, part.piece.faces[face], face, *conditions[boundary]});
 
-  for (const Patch<dim> &patch : cuts[cell.index].patches)
+  const CutCell<dim> &cut = cuts[cell.index];
+  for (unsigned p = 0; p < cut.patches.size(); ++p)
   {
-    const Part<dim> *inside = element.part_of(patch.inside);
-    const Part<dim> *outside = element.part_of(patch.outside);
+    const Patch<dim> &patch = cut.patches[p];
+    const Part<dim> *inside = element.part_at(cut.sides[p][0]);
+    const Part<dim> *outside = element.part_at(cut.sides[p][1]);
     const Condition &wall = problem().materials[patch.inside].surface.wall;
     if (inside != nullptr && outside == nullptr)
       visit({*inside, patch.rule, none, wall});
@@ -291,6 +344,50 @@ unsigned Discretization<dim>::component(const unsigned node, const unsigned inde
   return fields[key.field].role == Field::Role::solution && position < problem().n_components()
              ? position
              : none;
+}
+
+template <int dim>
+Tensor<1, dim> Discretization<dim>::common_offset() const
+{
+  std::vector<double> reach(2 * dim, -HUGE_VAL); // The greatest values, then their negatives'.
+  const auto add = [&](const Boundary<dim> &boundary)
+  {
+    if (boundary.has_fixed())
+      for (const Tensor<1, dim> &value : boundary.value(boundary.rule.points))
+        for (unsigned c = 0; c < dim; ++c)
+          if (boundary.is_fixed(c))
+          {
+            reach[c] = std::max(reach[c], value[c] + cuts.offset[c]);
+            reach[dim + c] = std::max(reach[dim + c], -value[c] - cuts.offset[c]);
+          }
+  };
+  if (!problem().homogenization)
+    parallel::together(
+        [&]
+        {
+          for_each_cell([&](const Cell<dim> &cell, const Element<dim> &element)
+                        { for_each_boundary(cell, element, add); });
+        });
+  parallel::max(reach);
+  Tensor<1, dim> nearest;
+  for (unsigned c = 0; c < dim; ++c)
+    if (std::isfinite(reach[c]))
+      nearest[c] = std::clamp(0., -reach[dim + c], reach[c]);
+  return nearest;
+}
+
+template <int dim>
+std::shared_ptr<const NodeSets> Discretization<dim>::node_sets() const
+{
+  auto sets = std::make_shared<NodeSets>();
+  for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
+    for (unsigned p = first_piece[c]; p < first_piece[c] + cuts[c].pieces.size(); ++p)
+    {
+      sets->nodes.insert(sets->nodes.end(), piece_nodes.data() + first_node[p],
+                         piece_nodes.data() + first_node[p + 1]);
+      sets->close();
+    }
+  return sets;
 }
 
 template struct Element<2>;

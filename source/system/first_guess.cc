@@ -35,10 +35,19 @@ template <int dim>
 Key key_of(const Part<dim> &part, const unsigned relation)
 {
   const Source source = source_of(part.cell, relation);
-  Key key{source.corner, part.piece.material, 0, 0};
+  Key key{source.corner, part.piece.label, 0, 0};
   for (unsigned d = 0; d < dim; ++d)
     key.site[d] += source.side / 2;
   return key;
+}
+
+/// Of several pieces with one label, there is no telling which one a new piece comes from.
+template <int dim>
+bool is_only_one(const Part<dim> &part)
+{
+  const std::vector<Piece<dim>> &pieces = part.cut().pieces;
+  return std::count_if(pieces.begin(), pieces.end(),
+                       [&](auto &piece) { return piece.label == part.piece.label; }) == 1;
 }
 
 unsigned keeper_of(const Key &key)
@@ -159,7 +168,7 @@ FirstGuess<dim>::FirstGuess(const Discretization<dim> &discretization,
       [&](const Cell<dim> &, const Element<dim> &element)
       {
         for (const Part<dim> &part : element.parts)
-          if (part.n_unknowns == n_nodes * block)
+          if (part.n_unknowns == n_nodes * block && is_only_one(part))
             add_part(element, part);
       });
 

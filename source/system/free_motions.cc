@@ -285,7 +285,9 @@ void FreeMotions<dim>::remove_from(Vector &solution) const
     for (unsigned q = 0; q < rule.size(); ++q)
       for (unsigned c = 0; c < part.n_components(); ++c)
         moments.add(body, (*bodies)[body].along(part.cell.to_real(rule.points[q]), c),
-                    rule.weights[q], rule.weights[q] * (states[q].value[c] - exact[q].value[c]));
+                    rule.weights[q],
+                    rule.weights[q] *
+                        (states[q].value[c] + discretization.cuts.offset[c] - exact[q].value[c]));
   };
   parallel::together(
       [&]

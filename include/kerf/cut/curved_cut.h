@@ -8,9 +8,6 @@
 
 namespace kerf
 {
-/// Bit f stands for face f of a cell.
-using FaceSet = std::bitset<6>;
-
 /// High-order quadrature on the two sides of one smooth surface in a box, by deal.II's NonMatching.
 template <int dim>
 class CurvedCut

@@ -4,8 +4,7 @@
 
 namespace kerf
 {
-/// One for each material with two surfaces that face each other within cells that touch. The
-/// unknowns there span the gap, and so glue its sides together. Collective.
+/// Deprecated: there are none, as the two sides of a gap have separate unknowns.
 template <int dim>
 std::vector<std::string> warnings_of_narrow_gaps(const CutMesh<dim> &cuts);
 } // namespace kerf

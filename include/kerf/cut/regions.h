@@ -6,7 +6,7 @@
 namespace kerf
 {
 /// Where the materials are: the first whose level set is negative, else the one that fills the
-/// rest.
+/// rest. A *label* is a material and one of its grains; that of grain 0 is the material's index.
 class Regions
 {
 public:
@@ -33,12 +33,31 @@ public:
   /// The material that certainly fills @p box, or `none`.
   unsigned material_of(const Box &box, unsigned rest) const;
 
+  unsigned material_of(const unsigned label) const { return label % level_sets.size(); }
+  unsigned grain_of(const unsigned label) const { return label / level_sets.size(); }
+
+  /// The labels at real points in a box mesh; beyond its sides, those of the periodic images.
+  template <int dim>
+  std::vector<unsigned> labels_at(Points<dim> points, unsigned rest) const;
+
+  /// Whether the surface between two labels is that of the first, so that normals point out of it.
+  bool is_inside_of(unsigned label, unsigned other) const;
+
+  /// Fills @p outline with the labels in @p box.
+  void describe(const Box &box, Outline &outline) const;
+
+  /// Moves real @p points in a periodic copy of a formula's region back into the region itself,
+  /// where the material's data are meant.
+  template <int dim>
+  void unwrap(unsigned material, Points<dim> &points) const;
+
   const Problem &problem;
 
 private:
   std::vector<std::unique_ptr<LevelSet>> level_sets;
   std::vector<unsigned> with_level_set;
   std::vector<unsigned> without_level_set;
+  std::vector<Formula> copy_shifts; ///< For each material, of the copy that holds a point.
 };
 
 /// An interface nearer than this to a face counts as lying on it: far above rounding, and far below

@@ -5,7 +5,7 @@
 
 namespace kerf
 {
-/// What one level set does in a box.
+/// Deprecated: what one level set does in a box. The cutter no longer goes by it.
 template <int dim>
 struct Survey
 {

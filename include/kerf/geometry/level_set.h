@@ -6,6 +6,8 @@
 
 namespace kerf
 {
+class Outline;
+
 /// A function that is negative in a material's region. It need not be a distance.
 class LevelSet
 {
@@ -22,6 +24,11 @@ public:
 
   /// div n, with n the unit normal out of the region: 2/R on a ball.
   virtual void curvatures(std::size_t n_points, const double *points, double *values) const = 0;
+
+  /// For the cutter: adds tests to @p outline that lead to its node @p inside or @p outside at each
+  /// point of @p box, and returns the first. By default one test, of this function's own sign.
+  virtual unsigned describe(const Box &box, unsigned inside, unsigned outside,
+                            Outline &outline) const;
 };
 
 /// The level set of @p region, whose kind is not `rest`; reads its file. Throws an InputError if

@@ -18,6 +18,9 @@ struct Shape
 /// messages.
 std::vector<Shape> parse_shapes(std::string_view text, const std::string &file, unsigned dim);
 
+/// The shapes in the file of @p region.
+std::vector<Shape> read_shapes(const Region &region, const Problem &problem);
+
 /// Moves @p shape by whole periods until its middle lies in @p cell.
 void move_into(const Box &cell, unsigned dim, Shape &shape);
 

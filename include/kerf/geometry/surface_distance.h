@@ -25,6 +25,9 @@ public:
   /// That of the smooth surface which the facets stand for: constant on each.
   void curvatures(std::size_t n_points, const double *points, double *values) const override;
 
+  unsigned describe(const Box &box, unsigned inside, unsigned outside,
+                    Outline &outline) const override;
+
 private:
   struct Facet
   {
@@ -46,6 +49,8 @@ private:
 
   Bounds bounds_from_grid(const Box &box) const;
   bool has_crease(const Box &box) const;
+  /// The facets that meet @p box, in sets that hang together without a crease.
+  std::vector<std::vector<Triangle>> groups_in(const Box &box) const;
   Coordinates smooth_normal(unsigned corner) const;
 
   std::shared_ptr<const Surface> surface;

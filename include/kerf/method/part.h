@@ -38,7 +38,7 @@ struct State
   double pressure = 0; ///< -lambda (div u - trace of the eigenstrain).
 };
 
-/// One material's part of one cell.
+/// One piece of one cell: a connected part of one material.
 template <int dim>
 struct Part
 {
@@ -54,13 +54,18 @@ struct Part
   const Material &material() const { return problem().materials[piece.material]; }
   unsigned n_components() const { return problem().n_components(); }
   const CutCell<dim> &cut() const { return cuts[cell.index]; }
-  Surroundings surroundings() const { return cuts.surroundings(cell.index, piece.material); }
+  Surroundings surroundings() const { return cuts.surroundings(cell.index, piece); }
+  unsigned index() const { return cut().index_of(piece); } ///< Among the cell's pieces.
 
   /// The same cell and unknowns with another of its pieces, for spaces that span the materials.
   Part with(const Piece<dim> &other) const
   {
     return {cuts, cell, other, mean_gradient, first_unknown, n_unknowns};
   }
+
+  /// Where the material's formulas are taken: the real points, or for a periodic copy of its region
+  /// those in the region itself.
+  Points<dim> data_points(const Points<dim> &points) const;
 
   std::vector<Moduli> moduli(const Points<dim> &points) const;
   Moduli mean_moduli() const; ///< For terms that reach beyond the material.
@@ -106,7 +111,8 @@ struct Boundary
   /// Whether all nodes of the face are in the material, so that they can take prescribed values.
   bool has_own_nodes() const;
 
-  /// 0 in components that are not fixed. On a wall, only at the points of `rule`.
+  /// Less CutMesh::offset; 0 in components that are not fixed. On a wall, only at the points of
+  /// `rule`.
   Vectors<dim> value(const Points<dim> &points) const;
 
   /// 0 in components that are fixed; empty if there is none.
@@ -124,5 +130,7 @@ struct Face
   const Rule<dim> &rule; ///< On the whole face, in `here`'s coordinates and with its normal.
 
   Points<dim> seen_from_there(const Points<dim> &points) const;
+  /// Scales a ghost penalty down in a film or a speck, which it would lock: see Piece::support.
+  double support() const { return std::max(here.piece.support, there.piece.support); }
 };
 } // namespace kerf

@@ -51,8 +51,8 @@ struct Space
 
   std::vector<Field> fields;
 
-  /// Whether each material has unknowns of its own. If so, Method::integrate_face() is called for
-  /// each material that both cells hold, and otherwise once.
+  /// Whether each material has unknowns of its own. If so, each of its separate pieces has, and
+  /// Method::integrate_face() is called for each two that the face joins; otherwise once.
   bool per_material = true;
 
   Faces integrated_faces = Faces::none;
@@ -68,5 +68,9 @@ struct Space
   std::optional<unsigned> stress_order;
 
   CutSettings cut;
+  /// Whether the core may solve for the difference from a constant, which it takes from
+  /// Boundary::value(). A large common part, such as 300 K, would otherwise cost as many digits. It
+  /// does not where there is an exact solution, which Method::add_errors() may compare with.
+  bool takes_offset = false;
 };
 } // namespace kerf

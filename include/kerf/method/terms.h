@@ -54,10 +54,25 @@ template <int dim>
 void add_boundary_condition(const Method<dim> &method, const Boundary<dim> &boundary, double gamma,
                             LocalSystem &local);
 
+/// What a Nitsche penalty over the modulus must be, for the part's energy to outweigh its traction:
+/// @p plain, which the method knows for a piece behind a plane, or more in a film, cusp or speck.
+/// Such a piece also needs add_hold().
+template <int dim>
+double penalty_bound(const Part<dim> &part, double plain);
+
+/// Holds all but the linear fields of a part of a box lightly, with @p weight times the integral of
+/// the gradient's squared deviation from its mean. A film or a speck says next to nothing about
+/// them. The part's unknowns must begin with Lagrange elements of @p degree.
+template <int dim>
+void add_hold(const Part<dim> &part, unsigned degree, double weight, LocalSystem &local);
+
+/// The weight of the hold that Piece::trace_bound counts on, for a material with these @p moduli.
+template <int dim>
+double hold_weight(const Part<dim> &part, const Moduli &moduli);
+
 /// How much thinner than a cell of size @p h the part's material is round about; at least 1.
 double thinness(const Surroundings &surroundings, double h);
 
-/// Scales a Nitsche penalty for polynomials of @p degree in specks, films and cusps, which have no
-/// whole cell behind them.
+/// Deprecated: an estimate of what penalty_bound() computes, as a factor.
 double penalty_factor(const Surroundings &surroundings, double h, unsigned degree);
 } // namespace kerf

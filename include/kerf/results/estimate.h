@@ -5,13 +5,19 @@
 
 namespace kerf
 {
+struct WildData;
+
 /// Estimates the relative error in energy of any method's solutions on one mesh, from the roughness
-/// of the stress within each material, the tractions that are out of balance on surfaces, and the
-/// geometry that the cut misses. Method::estimate() replaces the first two.
+/// of the stress within each piece, and the tractions and jumps that are out of balance on
+/// surfaces; Method::estimate() replaces these. To them come the geometry that the cut misses, gaps
+/// and contacts that are finer than the mesh, and data that vary between the quadrature points.
 template <int dim>
 class ErrorEstimate
 {
 public:
+  /// An estimate above this draws a warning in any run.
+  static constexpr double unusable_error = 0.2;
+
   /// Collective.
   explicit ErrorEstimate(const CutMesh<dim> &cuts);
 
@@ -24,7 +30,23 @@ public:
   /// For each owned cell. The squares of all ranks add up to that of relative_error().
   std::vector<double> cell_values() const;
 
+  /// Whether the quadrature has missed a notable part of the data.
+  bool misses_data() const;
+
+  /// Names what is missed, and the place and cause of an estimate above @p acceptable. Collective.
+  std::vector<std::string> warnings(const std::string &method, double acceptable) const;
+
 private:
+  struct Boost
+  {
+    unsigned cell;
+    Point<dim> point;
+    double factor; ///< Of the squared error.
+  };
+
+  const CutMesh<dim> &cuts;
+  std::vector<Boost> boosts;
+  std::shared_ptr<const WildData> wild_data;
   std::vector<Miss> misses;
   std::vector<double> squares;
   double total = 0;

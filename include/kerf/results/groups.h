@@ -4,11 +4,11 @@
 #include <kerf/results/picture.h>
 #include <kerf/results/record.h>
 
-/// Results name the user's materials, and not the groups of geometry/shape_groups.h.
+/// Deprecated: see geometry/shape_groups.h.
 namespace kerf
 {
-std::vector<Record> with_groups_merged(std::vector<Record> records);
+std::vector<Record> with_groups_merged(std::vector<Record> records); ///< The records.
 
-/// Renumbers the field `material` of @p picture, and returns the names that it then counts.
+/// The names of the materials.
 std::vector<std::string> merge_groups(const Problem &problem, Picture &picture);
 } // namespace kerf

@@ -69,5 +69,8 @@ struct Record
   /// Of a whole cell under one load. In diffusion one row each: the gradient and the flux.
   Table mean_strain = {};
   Table mean_stress = {};
+  std::optional<bool> tolerance_met = {}; ///< Where a tolerance was asked for.
+  /// About this mesh. Only those of a method's last one are worth giving.
+  std::vector<std::string> warnings = {};
 };
 } // namespace kerf

@@ -10,6 +10,7 @@ struct CoarseSpace
 {
   std::shared_ptr<const Numbering> numbering;
   Prolongation prolongation;
+  std::shared_ptr<const NodeSets> pieces = {}; ///< See SystemMatrix::pieces.
 };
 
 /// P^T A P. A coarse unknown is fixed, or in the band, if it feeds one that is. Collective.
@@ -24,8 +25,9 @@ std::vector<CoarseSpace> lower_degrees(const Discretization<dim> &discretization
 class GridCoarsener
 {
 public:
-  /// Each grain of @p finest gets coarse fields of its own, so that stiff
-  /// inclusions in one coarse cell keep their separate rigid motions. Collective.
+  /// A coarse node has a copy for each grain of @p finest, and for each set of pieces under it that
+  /// hang together. So stiff inclusions in one coarse cell keep their separate rigid motions, and
+  /// the sides of a slit stay apart. Collective.
   GridCoarsener(const Lattice &lattice, unsigned dim, const SystemMatrix &finest);
 
   /// The next coarser space, if any, for the nodes of the last one. Collective.
@@ -43,7 +45,8 @@ private:
 
   Lattice lattice;
   unsigned dim;
-  std::vector<std::uint64_t> grains;              ///< Of the finest nodes, until they are used.
+  std::vector<std::uint64_t> grains;              ///< Of the last space's nodes.
+  std::shared_ptr<const NodeSets> pieces;         ///< Of the last space.
   std::int64_t spacing = Lattice::first_side;     ///< Of the grid, down to the first mesh.
   std::array<std::vector<std::int64_t>, 3> ticks; ///< Of the grid, from there on.
   bool has_ticks = false;

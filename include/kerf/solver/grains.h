@@ -8,8 +8,8 @@ namespace kerf
 inline constexpr std::uint64_t least_bulk = 8;
 
 /// Labels each node with its grain: a connected piece of its field that has no neck thinner than
-/// the band. Stiff grains move almost rigidly, and turn against each other at such necks, which
-/// includes the places where the mesh glues close inclusions together. Collective.
+/// the band. Stiff grains move almost rigidly, and turn against each other at such necks.
+/// Collective.
 std::vector<std::uint64_t> find_grains(const SystemMatrix &matrix);
 
 /// How the band lies in the grains of a level.

@@ -60,7 +60,6 @@ public:
   const Discretization<dim> &discretization;
 
 private:
-  unsigned index_of(unsigned cell, unsigned material) const;
   std::vector<std::uint64_t> label_parts();
   void describe(const std::vector<std::uint64_t> &labels);
 
@@ -76,12 +75,13 @@ void for_each_interface(const Element<dim> &element, const Visit &visit)
 {
   if (element.parts.size() < 2)
     return;
-  for (const Patch<dim> &patch : element.parts.front().cut().patches)
+  const CutCell<dim> &cut = element.parts.front().cut();
+  for (unsigned p = 0; p < cut.patches.size(); ++p)
   {
-    const Part<dim> *inside = element.part_of(patch.inside);
-    const Part<dim> *outside = element.part_of(patch.outside);
+    const Part<dim> *inside = element.part_at(cut.sides[p][0]);
+    const Part<dim> *outside = element.part_at(cut.sides[p][1]);
     if (inside != nullptr && outside != nullptr)
-      visit(Interface<dim>{*inside, *outside, patch.rule});
+      visit(Interface<dim>{*inside, *outside, cut.patches[p].rule});
   }
 }
 } // namespace kerf

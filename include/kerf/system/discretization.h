@@ -16,7 +16,9 @@ struct Element
   {
     return parts.empty() ? 0 : parts.back().first_unknown + parts.back().n_unknowns;
   }
-  const Part<dim> *part_of(unsigned material) const; ///< Null for a void.
+  const Part<dim> *part_of(unsigned material) const; ///< The first. Null for a void.
+  /// Of the piece with this index, in an element of one cell. Null for a void.
+  const Part<dim> *part_at(unsigned piece) const;
   void clear();
 };
 
@@ -72,6 +74,12 @@ public:
 
   /// Which component of the solution this unknown of a node is a value of, or `none`.
   unsigned component(unsigned node, unsigned index) const;
+
+  /// The point of the range of each component's prescribed values that is nearest to 0. Collective.
+  Tensor<1, dim> common_offset() const;
+
+  /// The nodes of each part of the owned cells.
+  std::shared_ptr<const NodeSets> node_sets() const;
 
   const Problem &problem() const { return cuts.regions.problem; }
 

@@ -16,7 +16,7 @@ bool is_mixed(const Discretization<dim> &discretization)
          discretization.method.space.per_material;
 }
 
-/// Calls visit(element) with the two parts of each material that is on both sides of @p face.
+/// Calls visit(element) with each two parts that are joined across @p face.
 template <int dim, typename Visit>
 void for_each_pair(const Discretization<dim> &discretization, const InnerFace &face,
                    const Visit &visit)
@@ -24,14 +24,13 @@ void for_each_pair(const Discretization<dim> &discretization, const InnerFace &f
   const CutMesh<dim> &cuts = discretization.cuts;
   const Cell<dim> cell = cuts.mesh.cell(face.cell);
   const Cell<dim> other = cuts.mesh.cell(face.neighbor.cell);
-  for (unsigned piece = 0; piece < cuts[cell.index].pieces.size(); ++piece)
+  for (const Joint &joint : cuts.joints(face.cell, face.face, face.neighbor))
   {
     Element<dim> element;
-    discretization.add_part(cell, piece, element);
-    const unsigned beyond = cuts[other.index].piece_of(cuts[cell.index].pieces[piece].material);
-    if (element.parts.empty() || beyond == none)
+    discretization.add_part(cell, joint.here, element);
+    if (element.parts.empty())
       continue;
-    discretization.add_part(other, beyond, element);
+    discretization.add_part(other, joint.there, element);
     visit(std::as_const(element));
   }
 }

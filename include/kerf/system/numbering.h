@@ -77,6 +77,16 @@ private:
   Halo halo;
 };
 
+/// Lists of nodes, one after the other.
+struct NodeSets
+{
+  void close() { start.push_back(nodes.size()); }
+  std::size_t size() const { return start.size() - 1; }
+
+  std::vector<std::size_t> start{0}; ///< Of each list, and the end of the last.
+  std::vector<unsigned> nodes;
+};
+
 /// Yes or no for each node or unknown; unlike std::vector<bool>, it can be sent.
 using Flags = std::vector<std::uint8_t>;
 } // namespace kerf

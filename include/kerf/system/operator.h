@@ -57,6 +57,9 @@ struct SystemMatrix
   std::unique_ptr<Operator> share;
   std::vector<std::size_t> fixed; ///< Unknowns, ghosts included.
   Flags in_band;                  ///< Nodes of cut cells, which pointwise smoothers cannot handle.
+  /// The nodes of each connected piece of a cell, on the level that grids are coarsened from.
+  /// Without them, nodes hang together if they are of one copy and couple.
+  std::shared_ptr<const NodeSets> pieces = {};
 
   /// y += A x on the free unknowns that the rank owns; the ghosts of y must be 0 and end so.
   /// Updates the ghosts of x. Collective.

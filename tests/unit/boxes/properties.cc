@@ -59,9 +59,8 @@ double divergence_defect(const Cell<dim> &cell, const CutCell<dim> &cut, const P
       defect -= piece.rule.weights[q] * piece.rule.points[q][d] / h;
   for (const Rule<dim> &face : piece.faces)
     defect += flux(face, false);
-  for (const Patch<dim> &patch : cut.patches)
-    if (patch.inside == piece.material || patch.outside == piece.material)
-      defect += (patch.inside == piece.material ? 1 : -1) * flux(patch.rule, true);
+  cut.for_each_patch_of(cut.index_of(piece), [&](const Patch<dim> &patch, const double sign)
+                        { defect += sign * flux(patch.rule, true); });
   return std::abs(defect) * h / cell.measure();
 }
 
@@ -81,10 +80,9 @@ double asymmetry(const SystemMatrix &matrix)
          numbering.dot(x[0], y[0]);
 }
 
-/// How closely each kind of geometry is integrated on these coarse meshes.
+/// How closely each kind of geometry is closed, however coarse the mesh.
 constexpr double flat = 1e-9;
-constexpr double smooth = 1e-3;
-constexpr double kinked = 2e-2;
+constexpr double curved = 1e-6;
 
 /// Returns the materials' volumes and surfaces.
 template <int dim>
@@ -173,9 +171,9 @@ void check_random_shapes(const unsigned n_seeds)
   {
     RandomShapes shapes(dim, seed);
     check<dim>({shapes.plane(), shapes.plane(), shapes.plane()}, flat);
-    check<dim>({shapes.ball()}, smooth);
-    check<dim>({shapes.ellipsoid()}, smooth);
-    check<dim>({shapes.ball(), shapes.ellipsoid(), shapes.plane()}, kinked);
+    check<dim>({shapes.ball()}, curved);
+    check<dim>({shapes.ellipsoid()}, curved);
+    check<dim>({shapes.ball(), shapes.ellipsoid(), shapes.plane()}, curved);
   }
 }
 
@@ -195,9 +193,9 @@ void check_awkward_shapes()
   {
     const double surface = dim == 2 ? 2 * M_PI * r : 4 * M_PI * r * r;
     const std::string ball = radius + " - " + std::to_string(r);
-    expect({ball}, surface * r / dim, surface, smooth);
+    expect({ball}, surface * r / dim, surface, curved);
     if (r < 0.5)
-      expect({ball, ball}, surface * r / dim, surface, kinked);
+      expect({ball, ball}, surface * r / dim, surface, curved);
   }
   // On the grid, halfway between its lines, and off it.
   for (const std::array<double, 3> &half :
@@ -212,12 +210,12 @@ void check_awkward_shapes()
       volume *= 2 * half[d];
       surface_per_volume += 1 / half[d];
     }
-    expect({brick + ")"}, volume, volume * surface_per_volume, kinked);
+    expect({brick + ")"}, volume, volume * surface_per_volume, curved);
   }
   expect({"x - 0.5", "0.5 - x"}, 0.5, 1, flat);
   expect({"x - 0.4", "x - 0.4", "y - x"}, 0.4, 1, flat);
   expect({"x - y", "2 * (y - x)"}, 0.5, std::sqrt(2), flat);
-  check<dim>({radius + " - 0.3", "max(0.3 - " + radius + ", " + radius + " - 0.45)"}, kinked);
+  check<dim>({radius + " - 0.3", "max(0.3 - " + radius + ", " + radius + " - 0.45)"}, curved);
 }
 
 TEST(Squares, RandomShapes)
