@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sample_data import write_image
-
-Array = NDArray[np.float64]
+from sample_data import Array, write_image
 
 
 @dataclass

@@ -79,7 +79,7 @@ class Trial:
         """In the plane, exchanging two conductivities turns the tensor and inverts it."""
         contrast = self.rng.choice([10, 1e2, 1e4, 1e6])
         laws = [f"Conductivity = {contrast}", "Conductivity = 1"]
-        runs = [self._adapt(*laws[::way], "set Physics = diffusion\n") for way in (1, -1)]
+        runs = [self._adapt(a, b, "set Physics = diffusion\n") for a, b in (laws, laws[::-1])]
         first, second = (np.array(run.last["effective_tensor"]) for run in runs)
         turn = np.array([[0, 1], [-1, 0]])
         ratios = np.linalg.eigvals(first @ turn @ second @ turn.T).real / contrast
@@ -105,7 +105,9 @@ class Trial:
         limit = f"Maximum unknowns = {MOST_UNKNOWNS[self.geometry.dim]}"
         entries = f"Strategy = adaptive\nTolerance = {TOLERANCE}\n{limit}"
         return self._solve(
-            inside, outside, f"{top}set Analysis = homogenization\n{_section('Refinement', entries)}"
+            inside,
+            outside,
+            f"{top}set Analysis = homogenization\n{_section('Refinement', entries)}",
         )
 
     def _strained(self) -> str:

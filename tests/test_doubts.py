@@ -10,7 +10,9 @@ HEAT = {"Physics": "diffusion"}
 
 
 def adaptive(tolerance, most=20000):
-    return {"Refinement": {"Strategy": "adaptive", "Tolerance": tolerance, "Maximum unknowns": most}}
+    return {
+        "Refinement": {"Strategy": "adaptive", "Tolerance": tolerance, "Maximum unknowns": most}
+    }
 
 
 def warnings_of(result):
@@ -90,7 +92,9 @@ def test_common_offset_costs_no_accuracy(kerf, method):
             "Boundary xmin": {"Value": offset},
             "Boundary xmax": {"Value": offset + 2**-11},
         }
-        return kerf(problem(2, 16, sections, Method=method, **HEAT), {"Output/Probes": "0.1, 0.4"}).last
+        return kerf(
+            problem(2, 16, sections, Method=method, **HEAT), {"Output/Probes": "0.1, 0.4"}
+        ).last
 
     cold, warm = run(0), run(300)
     assert warm["reactions"] == pytest.approx(cold["reactions"], rel=1e-8)

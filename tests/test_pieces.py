@@ -10,13 +10,20 @@ from sample_data import write_image
 
 def cell(dimension, cells, inside, outside, degree=2, sections=None, **top):
     physics = "diffusion" if "Conductivity" in outside else "elasticity"
-    named = {"Material a": inside, "Material b": outside, "Method ghost-penalty": {"Degree": degree}}
+    named = {
+        "Material a": inside,
+        "Material b": outside,
+        "Method ghost-penalty": {"Degree": degree},
+    }
     top |= {"Analysis": "homogenization", "Physics": physics}
     return problem(dimension, cells, named | (sections or {}), **top)
 
 
 def layered(fraction, contrast):
-    return [1 / (1 - fraction + fraction / contrast) if contrast else 0, 1 + fraction * (contrast - 1)]
+    return [
+        1 / (1 - fraction + fraction / contrast) if contrast else 0,
+        1 + fraction * (contrast - 1),
+    ]
 
 
 @pytest.mark.parametrize("contrast", [1e-6, 1e6, 0])
@@ -150,7 +157,7 @@ def test_ranks_agree_on_adapted_periodic_meshes(kerf, dim, cells, cycles):
 
 
 def test_multigrid_keeps_the_sides_of_slits_apart(kerf):
-    """A comb of slits, finer than the coarse grids, which a coarse field across them cannot bend."""
+    """A comb of slits that is finer than the coarse grids."""
     comb = void("max(abs(sin(8*pi*(x - 0.03))) - 1e-3, 0.1 - y)")
     sections = {
         "Material a": comb,

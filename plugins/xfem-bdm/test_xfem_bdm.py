@@ -62,7 +62,7 @@ def test_errors_and_balance(kerf, case):
     for run, expected in zip(result.runs, reference, strict=True):
         errors = run["relative_errors"]
         assert errors["l2"] == pytest.approx(expected[1], rel=0.02)
-        # On the coarsest ball the table also has the penalty on faces that the material does not cross.
+        # On the coarsest ball the table also penalises faces that the material does not cross.
         if case == "ball" and run["cycle"] == 0:
             assert errors["flux"] < expected[0]
         else:

@@ -4,6 +4,7 @@
 #include <kerf/geometry/vector.h>
 
 #include <map>
+#include <numeric>
 
 namespace kerf::cut
 {

@@ -34,7 +34,7 @@ private:
   template <typename Visit>
   void for_each_meeting(const Visit &visit) const;
   void find_pieces(const Regions &regions);
-  unsigned patch_between(unsigned piece, unsigned other) const; ///< Or `none`.
+  unsigned patch_between(unsigned a, unsigned b) const; ///< Of two pieces, or `none`.
 
   const Cell<dim> &cell;
   std::vector<Leaf> &leaves;
