@@ -56,8 +56,8 @@ class Tidy:
         return self.units.get(Path(file).resolve(), file)
 
     def flags_of(self, file: str) -> list[str]:
-        # A file outside the build, such as an example plugin, sees what the program sees.
-        fallback = self.commands[Path(self.unit_of("source/main.cc")).resolve()]
+        # A file outside the build, such as a fuzz target, sees what the library sees.
+        fallback = self.commands[Path(self.unit_of("source/base/log.cc")).resolve()]
         return portable_flags(self.commands.get(Path(file).resolve(), fallback))
 
     def stamp_of(self, file: str) -> Path:

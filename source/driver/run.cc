@@ -1,4 +1,5 @@
 #include <kerf/base/log.h>
+#include <kerf/base/memory.h>
 #include <kerf/driver/refinement.h>
 #include <kerf/driver/run.h>
 #include <kerf/method/loader.h>
@@ -7,6 +8,7 @@
 #include <kerf/results/report.h>
 #include <kerf/results/terminal.h>
 
+#include "geometry/image_box.h"
 #include "results/output_folder.h"
 
 namespace kerf
@@ -19,6 +21,7 @@ std::vector<Record> run_methods(const Problem &problem, const Observer &observer
   Stopwatch stopwatch;
   std::vector<std::pair<std::string, std::unique_ptr<Method<dim>>>> methods;
   std::optional<Regions> regions;
+  const double bytes_per_rank = memory_within_reach() / parallel::n_ranks();
   parallel::together(
       [&]
       {
@@ -28,6 +31,7 @@ std::vector<Record> run_methods(const Problem &problem, const Observer &observer
           check_features(problem, plugin);
           methods.emplace_back(plugin.name, plugin.make<dim>({problem, choice}));
         }
+        check_whole_images_fit(problem, bytes_per_rank);
         regions.emplace(problem);
       });
 
@@ -56,14 +60,21 @@ std::vector<Option> options_of_plugin(const std::string &name,
 
 std::vector<Record> run(const Problem &problem, const Observer &observer)
 {
-  return problem.dimension == 2 ? run_methods<2>(problem, observer)
-                                : run_methods<3>(problem, observer);
+  Problem fitted = problem;
+  parallel::together([&] { fit_box_to_image(fitted); });
+  return fitted.dimension == 2 ? run_methods<2>(fitted, observer)
+                               : run_methods<3>(fitted, observer);
 }
 
 void run_file(const std::filesystem::path &file, const std::vector<std::string> &overrides)
 {
   Problem problem;
-  parallel::together([&] { problem = read_problem(file, overrides, options_of_plugin); });
+  parallel::together(
+      [&]
+      {
+        problem = read_problem(file, overrides, options_of_plugin);
+        fit_box_to_image(problem);
+      });
   const OutputFolder folder(problem.output);
 
   const std::filesystem::path &directory = problem.output.directory;

@@ -1,34 +1,59 @@
-#include <kerf/base/errors.h>
-#include <kerf/base/log.h>
 #include <kerf/geometry/image_file.h>
-#include <kerf/input/text_file.h>
+#include <kerf/geometry/vector.h>
+
+#include "image/reader.h"
 
 namespace kerf::geometry
 {
+static_assert(maximum_voxels == image::most_voxels);
+
+namespace
+{
+Voxels all_grey_values(image::Reader &reader, const std::string &file)
+{
+  if (reader.n_channels > 1 && !reader.appearance(0).is_rgb)
+    throw InputError({file, 0, ""}, "the image has " + std::to_string(reader.n_channels) +
+                                        " channels. Save one of them.");
+  const auto [width, height, n_pages] = reader.size;
+  Voxels voxels({std::ptrdiff_t(width), std::ptrdiff_t(height), std::ptrdiff_t(n_pages)});
+  std::vector<double> page(width * height);
+  for (std::size_t k = 0; k < n_pages; ++k)
+  {
+    read_grey(reader, k, {}, 0, height, page.data());
+    for (const double grey : page)
+      if (!(std::abs(grey) < maximum_length))
+        throw InputError(
+            {file, 0, ""},
+            "a grey value is not a finite number. Replace such values by the background's.");
+    std::copy(page.begin(), page.end(), &voxels.data[k * page.size()]);
+  }
+  return voxels;
+}
+} // namespace
+
 Voxels parse_image(const std::string_view bytes, const std::string &file)
 {
-  const std::string_view magic = bytes.substr(0, 2);
-  if (magic == "\x89P")
-    return parse_png(bytes, file);
-  if (magic == "P5")
-    return parse_pgm(bytes, file);
-  if (magic == "II" || magic == "MM")
-    return parse_tiff(bytes, file);
-  if (decode_text(std::string(bytes.substr(0, 16))).compare(0, 2, "P2") == 0)
-    return parse_pgm(decode_text(std::string(bytes)), file);
-  throw InputError({file, 0, ""}, "this is not a PNG, PGM or TIFF image. Save it as one of them.");
+  return all_grey_values(*image::open_image(image::bytes_of(std::string(bytes), file), {}), file);
+}
+
+Voxels parse_png(const std::string_view bytes, const std::string &file)
+{
+  return all_grey_values(*image::open_png(image::bytes_of(std::string(bytes), file)), file);
+}
+
+Voxels parse_pgm(const std::string_view bytes, const std::string &file)
+{
+  return all_grey_values(*image::open_pgm(bytes, file), file);
+}
+
+Voxels parse_tiff(const std::string_view bytes, const std::string &file)
+{
+  return all_grey_values(*image::open_tiff(image::bytes_of(std::string(bytes), file), {}), file);
 }
 
 void check_image_size(const double width, const double height, const double n_pages,
                       const std::string &file)
 {
-  const double n_voxels = width * height * n_pages;
-  if (n_voxels < 1)
-    throw InputError({file, 0, ""}, "the image is empty. Save it again.");
-  if (n_voxels > maximum_voxels)
-    throw InputError({file, 0, ""},
-                     "the image has " + log::number(width, 10) + " x " + log::number(height, 10) +
-                         " x " + log::number(n_pages, 10) + " voxels, and the limit is " +
-                         std::to_string(maximum_voxels) + " (512^3). Crop it or scale it down.");
+  image::checked_size(width, height, n_pages, file);
 }
 } // namespace kerf::geometry

@@ -1,26 +1,13 @@
-#include <kerf/base/log.h>
 #include <kerf/geometry/image.h>
-#include <kerf/geometry/vector.h>
+
+#include "grey_image.h"
+
+#include <algorithm>
 
 namespace kerf::geometry
 {
 namespace
 {
-/// Whether the values are labels of phases, which say nothing of where in a voxel a surface lies.
-bool is_segmented(const Voxels &image)
-{
-  constexpr std::size_t most_labels = 8;
-  std::vector<float> labels;
-  for (const float value : image.data)
-    if (std::find(labels.begin(), labels.end(), value) == labels.end())
-    {
-      if (labels.size() == most_labels)
-        return false;
-      labels.push_back(value);
-    }
-  return true;
-}
-
 void turn_upside_down(Voxels &image)
 {
   const auto [width, height, n_pages] = image.size;
@@ -32,20 +19,14 @@ void turn_upside_down(Voxels &image)
     }
 }
 
-double choose_threshold(const Voxels &image, const std::optional<double> given,
-                        const Origin &origin)
+std::unique_ptr<LevelSet> level_set_of(Voxels depths, const bool is_segmented, const Box &box,
+                                       const unsigned dim, const bool periodic)
 {
-  const auto [least, greatest] = std::minmax_element(image.data.begin(), image.data.end());
-  if (*least == *greatest)
-    throw InputError(origin, "every voxel has the grey value " + log::number(*least, 6) +
-                                 ". Save the phases as different greys, not as transparency.");
-  if (given && !(*least <= *given && *given < *greatest))
-    throw InputError(origin, std::string(*given < *least ? "every" : "no") +
-                                 " voxel is above Image threshold = " + log::number(*given, 6) +
-                                 ". Choose one between the image's grey values " +
-                                 log::number(*least, 6) + " and " + log::number(*greatest, 6) +
-                                 ".");
-  return given.value_or(0.5 * (double(*least) + *greatest));
+  if (is_segmented)
+    smooth_segmentation(periodic, depths);
+  else // Undoes the spline's own blur, so that it reproduces quadratic functions.
+    convolve({-0.125, 1.25, -0.125}, periodic ? Extension::periodic : Extension::sloped, depths);
+  return make_spline_level_set(depths, box, dim, periodic);
 }
 } // namespace
 
@@ -56,19 +37,28 @@ std::unique_ptr<LevelSet> make_image_level_set(Voxels image, const std::optional
   if (dim == 2 && image.size[2] > 1)
     throw InputError(origin, "the image has " + std::to_string(image.size[2]) +
                                  " pages. Set Dimension = 3, or save one page.");
-  const double level = choose_threshold(image, threshold, origin);
-  const bool segmented = is_segmented(image);
+  GreySurvey survey;
+  for (auto row = image.data.begin(); row != image.data.end(); row += image.size[0])
+    survey.add({row, row + image.size[0]}, image.size[0]);
+  const double level = survey.threshold(threshold, origin);
   turn_upside_down(image);
-
-  // Voxels at the threshold are not above it, and a level set must not vanish on a whole area.
-  const double slightly_outside = 1e-6 * std::max(1e-6, std::abs(level));
   for (float &value : image.data)
-    value = value == level ? slightly_outside : level - value;
+    value = value == level ? 1e-6 * std::max(1e-6, std::abs(level)) : level - value;
+  return level_set_of(std::move(image), survey.is_segmented(), box, dim, periodic);
+}
 
-  if (segmented)
-    smooth_segmentation(periodic, image);
-  else // Undoes the spline's own blur, so that it reproduces quadratic functions.
-    convolve({-0.125, 1.25, -0.125}, periodic ? Extension::periodic : Extension::sloped, image);
-  return make_spline_level_set(image, box, dim, periodic);
+std::unique_ptr<LevelSet> make_scan_level_set(const Region &region, const Problem &problem)
+{
+  if (region.image_labels)
+    throw InputError(region.image_labels->origin, "labels have no single level set.");
+  image::Scan scan(region, problem);
+  GreySurvey survey;
+  scan.for_each_block(image::Scan::Values::grey, 0, scan.n_slices(),
+                      [&](std::size_t, const auto &greys) { survey.add(greys, scan.size()[0]); });
+  const double threshold = survey.threshold(region.image_threshold, region.origin);
+  survey.warn_of_labels(region.file);
+  return level_set_of(depth_below(threshold, scan, 0, scan.n_slices(), problem),
+                      survey.is_segmented() && problem.image.smoothing == 0, problem.mesh.box,
+                      problem.dimension, problem.is_periodic());
 }
 } // namespace kerf::geometry

@@ -1,10 +1,10 @@
 #include <kerf/geometry/formula_level_set.h>
-#include <kerf/geometry/image.h>
-#include <kerf/geometry/image_file.h>
 #include <kerf/geometry/periodic_formula.h>
 #include <kerf/geometry/shape_groups.h>
 #include <kerf/geometry/surface.h>
 #include <kerf/input/text_file.h>
+
+#include "grey_image.h"
 
 namespace kerf
 {
@@ -40,9 +40,7 @@ std::unique_ptr<LevelSet> make_level_set(const Region &region, const Problem &pr
     if (!(box.lower[0] < box.upper[0]))
       throw InputError(region.origin, "an Image file fills the box, and this mesh has none. "
                                       "Give the Mesh by its corners.");
-    return make_image_level_set(parse_image(read_bytes(region.file, region.origin), file),
-                                region.image_threshold, box, dim, problem.is_periodic(),
-                                region.origin);
+    return make_scan_level_set(region, problem);
 
   case Region::Kind::rest:
     break;

@@ -79,8 +79,12 @@ std::vector<std::filesystem::path> Entry::paths() const
     for (const std::filesystem::path &folder : folders)
       candidates.insert(candidates.end(), {folder / unquote(typed), folder / from_windows});
     std::error_code ignored;
-    const auto existing = std::find_if(candidates.begin(), candidates.end(),
-                                       [&](const auto &path) { return exists(path, ignored); });
+    const auto existing = std::find_if(
+        candidates.begin(), candidates.end(),
+        [&](const std::string &path) { // A colon may set off a dataset within the file.
+          return std::filesystem::exists(path, ignored) ||
+                 std::filesystem::is_regular_file(path.substr(0, path.rfind(':')), ignored);
+        });
     found.push_back(existing != candidates.end() ? *existing : candidates.front());
   }
   return found;

@@ -1,14 +1,16 @@
 # A project of its own, since libFuzzer needs Clang and the readers need no deal.II.
 cmake_minimum_required(VERSION 3.22)
-project(kerf_fuzz LANGUAGES CXX)
+project(kerf_fuzz LANGUAGES C CXX)
 
 set(root ${PROJECT_SOURCE_DIR}/../..)
 find_package(MPI REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TIFF REQUIRED)
+find_package(HDF5 REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS ${root}/source/input/*.cc ${root}/source/geometry/*.cc)
-foreach(name base/errors base/log base/parallel base/simd mesh/gmsh_file)
+file(GLOB sources CONFIGURE_DEPENDS ${root}/source/input/*.cc ${root}/source/image/*.cc
+  ${root}/source/geometry/*.cc)
+foreach(name base/errors base/log base/parallel base/simd material/orientations mesh/gmsh_file)
   list(APPEND sources ${root}/source/${name}.cc)
 endforeach()
 
@@ -17,5 +19,6 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_features(fuzz_readers PRIVATE cxx_std_17)
 target_compile_options(fuzz_readers PRIVATE -O1 -g1 -w ${sanitizers})
 target_compile_definitions(fuzz_readers PRIVATE OMPI_SKIP_MPICXX _GLIBCXX_ASSERTIONS)
-target_include_directories(fuzz_readers PRIVATE ${root}/include)
-target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX PNG::PNG TIFF::TIFF muparser ${sanitizers})
+target_include_directories(fuzz_readers PRIVATE ${root}/include ${root}/source)
+target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX PNG::PNG TIFF::TIFF HDF5::HDF5 muparser
+  ${sanitizers})

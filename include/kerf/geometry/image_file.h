@@ -9,7 +9,7 @@
 /// greatest), the top row first and one page for each z. In each, @p file is for messages.
 namespace kerf::geometry
 {
-constexpr std::size_t maximum_voxels = std::size_t(1) << 27;
+constexpr std::size_t maximum_voxels = std::size_t(1) << 33;
 
 /// Tells the format from the first bytes.
 Voxels parse_image(std::string_view bytes, const std::string &file);
