@@ -30,6 +30,16 @@ Count count_unknowns(const Space &space, const unsigned dim)
     else if (field.location == Field::Location::nodes)
       places = simplices ? Count{dim + 1., 1. / simplices_per_box(dim)}
                          : Count{std::pow(field.degree + 1, dim), std::pow(field.degree, dim)};
+    else if (field.location == Field::Location::element)
+    {
+      // An entity is shared along each axis on whose ends it lies.
+      places = {static_cast<double>(field.entities.size()), 0};
+      for (const unsigned entity : field.entities)
+      {
+        const auto position = grid_position<3>(entity, 3);
+        places.own += std::pow(0.5, dim - std::count(position.begin(), position.end(), 1U));
+      }
+    }
     count.all += places.all * field.n_components;
     count.own += places.own * field.n_components;
   }

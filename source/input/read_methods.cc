@@ -47,8 +47,11 @@ std::map<std::string, std::string> read_options(Section &section, const Context 
   {
     std::string &value = values[option.name] = option.default_value;
     if (reader.has(option.name))
-      value = option.choices.empty() ? exact_text(reader.number(option.name))
-                                     : option.choices[reader.choice(option.name, option.choices)];
+      value = !option.choices.empty() ? option.choices[reader.choice(option.name, option.choices)]
+              : option.is_text        ? reader.text(option.name)
+                                      : exact_text(reader.number(option.name));
+    if (const std::string fault = option.fault_of ? option.fault_of(value) : ""; !fault.empty())
+      reader.fail(option.name, quote(value) + " will not do; " + fault);
     section.set({option.name, value, reader.origin(option.name), {}});
   }
   return values;

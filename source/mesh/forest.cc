@@ -34,6 +34,12 @@ unsigned Forest<dim>::max_level() const
 }
 
 template <int dim>
+const void *Forest<dim>::p4est() const
+{
+  return trees->p4est();
+}
+
+template <int dim>
 void Forest<dim>::adapt(const std::vector<Change> &changes)
 {
   std::vector<Change> possible = changes;

@@ -39,6 +39,18 @@ struct P4est;
 KERF_P4EST_NAMES(2, p4est, P4EST)
 KERF_P4EST_NAMES(3, p8est, P8EST)
 
+template <int dim>
+typename P4est<dim>::Connectivity *make_brick(const std::array<unsigned, dim> &n_trees,
+                                              const bool periodic)
+{
+  const auto n = [&](unsigned axis) { return static_cast<int>(n_trees[axis]); };
+  const int wrap = periodic ? 1 : 0;
+  if constexpr (dim == 2)
+    return p4est_connectivity_new_brick(n(0), n(1), wrap, wrap);
+  else
+    return p8est_connectivity_new_brick(n(0), n(1), n(2), wrap, wrap, wrap);
+}
+
 /// Owns p4est's objects. The first mesh is as few trees as can be, evenly refined.
 template <int dim>
 class Forest<dim>::Trees
@@ -53,13 +65,10 @@ public:
       p4est_init(nullptr, SC_LP_SILENT);
     sc_set_log_defaults(nullptr, nullptr, SC_LP_SILENT);
     first_level = __builtin_ctz(lattice.cells[0] | lattice.cells[1] | lattice.cells[dim - 1]);
-    const auto n = [&](unsigned axis)
-    { return static_cast<int>(lattice.cells[axis] >> first_level); };
-    const int wrap = lattice.periodic ? 1 : 0;
-    if constexpr (dim == 2)
-      connectivity = p4est_connectivity_new_brick(n(0), n(1), wrap, wrap);
-    else
-      connectivity = p8est_connectivity_new_brick(n(0), n(1), n(2), wrap, wrap, wrap);
+    std::array<unsigned, dim> n_trees{};
+    for (unsigned d = 0; d < dim; ++d)
+      n_trees[d] = lattice.cells[d] >> first_level;
+    connectivity = make_brick<dim>(n_trees, lattice.periodic);
     handle = Api::create(parallel::communicator(), connectivity, 0, static_cast<int>(first_level),
                          1, 0, nullptr, nullptr);
     partition(nullptr);
@@ -75,6 +84,7 @@ public:
     Api::destroy_connectivity(connectivity);
   }
 
+  const typename Api::Handle *p4est() const { return handle; }
   unsigned max_level() const { return Api::bits - 1 - first_level; }
   unsigned n_owned() const { return handle->local_num_quadrants; }
   std::uint64_t first_id() const { return handle->global_first_quadrant[handle->mpirank]; }

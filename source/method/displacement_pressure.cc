@@ -21,6 +21,23 @@ SplitLaw<dim>::SplitLaw(const Part<dim> &part, const Points<dim> &points)
 }
 
 template <int dim>
+void apply_split_law(const Part<dim> &part, const Points<dim> &points, const Matrix &shapes,
+                     const std::vector<double> &unknowns, std::vector<State<dim>> &states)
+{
+  const SplitLaw<dim> law(part, points);
+  for (unsigned q = 0; q < points.size(); ++q)
+  {
+    const double pressure =
+        std::inner_product(unknowns.end() - shapes.n_columns(), unknowns.end(), shapes.row(q), 0.);
+    const Tensor<2, dim> elastic = states[q].gradient - law.eigenstrain[q];
+    states[q].stress = law.moduli[q].stress(elastic);
+    for (unsigned d = 0; d < dim; ++d)
+      states[q].stress[d][d] -= pressure;
+    states[q].pressure = pressure - law.moduli[q].lambda * trace(elastic);
+  }
+}
+
+template <int dim>
 void DisplacementPressure<dim>::integrate_part(const Part<dim> &part, LocalSystem &local) const
 {
   const Rule<dim> &rule = part.piece.rule;
@@ -67,18 +84,7 @@ std::vector<State<dim>> DisplacementPressure<dim>::evaluate(const Part<dim> &par
                                                             const Points<dim> &points) const
 {
   std::vector<State<dim>> states = Method<dim>::evaluate(part, unknowns, points);
-  const Matrix shapes = pressure_values(part, points);
-  const SplitLaw<dim> law(part, points);
-  for (unsigned q = 0; q < points.size(); ++q)
-  {
-    const double pressure =
-        std::inner_product(unknowns.end() - shapes.n_columns(), unknowns.end(), shapes.row(q), 0.);
-    const Tensor<2, dim> elastic = states[q].gradient - law.eigenstrain[q];
-    states[q].stress = law.moduli[q].stress(elastic);
-    for (unsigned d = 0; d < dim; ++d)
-      states[q].stress[d][d] -= pressure;
-    states[q].pressure = pressure - law.moduli[q].lambda * trace(elastic);
-  }
+  apply_split_law(part, points, pressure_values(part, points), unknowns, states);
   return states;
 }
 
@@ -113,6 +119,10 @@ Matrix DisplacementPressure<dim>::pressure_trace(const Part<dim> &part, const Ma
   return result;
 }
 
+template void apply_split_law(const Part<2> &, const Points<2> &, const Matrix &,
+                              const std::vector<double> &, std::vector<State<2>> &);
+template void apply_split_law(const Part<3> &, const Points<3> &, const Matrix &,
+                              const std::vector<double> &, std::vector<State<3>> &);
 template struct SplitLaw<2>;
 template struct SplitLaw<3>;
 template class DisplacementPressure<2>;

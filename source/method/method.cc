@@ -11,8 +11,9 @@ void Method<dim>::list_unknowns(const Part<dim> &part, std::vector<Slot> &slots)
     const Field &field = space.fields[f];
     const unsigned n_entities = field.location == Field::Location::nodes
                                     ? part.cell.n_nodes(field.degree)
-                                : field.location == Field::Location::faces ? part.cell.n_faces()
-                                                                           : 1;
+                                : field.location == Field::Location::faces   ? part.cell.n_faces()
+                                : field.location == Field::Location::element ? field.entities.size()
+                                                                             : 1;
     for (unsigned entity = 0; entity < n_entities; ++entity)
       slots.push_back({f, entity, space.per_material ? part.piece.material : 0});
   }
@@ -31,6 +32,8 @@ std::vector<State<dim>> Method<dim>::evaluate(const Part<dim> &part,
 {
   const Basis shapes = basis(part, points);
   const unsigned n = part.n_components();
+  Assert(shapes.size() * n <= unknowns.size(),
+         dealii::ExcMessage("The method's basis has more functions than the part has unknowns."));
   Matrix coefficients(shapes.size(), n);
   std::copy_n(unknowns.begin(), shapes.size() * n, coefficients.row(0));
   const Matrix values = shapes.values() * coefficients;

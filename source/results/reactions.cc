@@ -1,6 +1,8 @@
 #include <kerf/method/terms.h>
 #include <kerf/results/measures.h>
 
+#include "system/embedding.h"
+
 namespace kerf
 {
 namespace
@@ -88,7 +90,7 @@ private:
   {
     const unsigned block = numbering.block_size();
     if (const unsigned c = discretization.component(unknown / block, unknown % block); c != none)
-      support.force[c] += force;
+      support.force[c] += discretization.unity(unknown / block) * force;
   }
 
   /// A wall goes by the name of the material whose surface it is.
@@ -140,15 +142,16 @@ private:
       for (unsigned i = 0; i < local.size(); ++i)
         if (const unsigned c = discretization.component(element.nodes[i / block], i % block);
             c != none && boundary.is_fixed(c))
-          support.force[c] += local.load[i] - product[i];
+          support.force[c] +=
+              discretization.unity(element.nodes[i / block]) * (local.load[i] - product[i]);
     }
 
     LocalSystem estimate(element.n_unknowns(), false);
-    if (!local.fixed.empty() && !rule.empty() && fields.front().location == Field::Location::nodes)
-      estimate.add_load(rule, traction,
-                        value_trace(part,
-                                    lagrange_basis(part.cell, fields.front().degree, rule.points),
-                                    estimate));
+    if (!local.fixed.empty() && !rule.empty() &&
+        (fields.front().location == Field::Location::nodes || discretization.has_coefficients(0)))
+      estimate.add_load(
+          rule, traction,
+          value_trace(part, {shape_values(discretization, part, 0, rule.points), {}}, estimate));
     add_forces(discretization, element, estimate.load, scratch);
     for (const auto &entry : local.fixed)
     {

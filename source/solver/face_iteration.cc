@@ -2,43 +2,13 @@
 #include <kerf/solver/auxiliary_space.h>
 #include <kerf/solver/face_iteration.h>
 #include <kerf/solver/vertex_space.h>
-#include <kerf/system/sparse_matrix.h>
+
+#include "system/borrowed_share.h"
 
 namespace kerf
 {
 namespace
 {
-/// Lets a second SystemMatrix, which fixes other unknowns, use the entries of the first.
-class BorrowedShare : public Operator
-{
-public:
-  explicit BorrowedShare(const Operator &share)
-      : Operator(share.n_nodes, share.block_size), share(share)
-  {
-  }
-
-  void apply(const double *x, double *y) const override { share.apply(x, y); }
-  Vector diagonal() const override { return share.diagonal(); }
-
-  SparseMatrix assemble(const Flags &selected, const bool mean_of_components) const override
-  {
-    return share.assemble(selected, mean_of_components);
-  }
-
-  std::unique_ptr<Operator> coarsened(const Prolongation &prolongation) const override
-  {
-    return share.coarsened(prolongation);
-  }
-
-  void for_each_clique(const std::function<void(const unsigned *, unsigned)> &visit) const override
-  {
-    share.for_each_clique(visit);
-  }
-
-private:
-  const Operator &share;
-};
-
 /// Inverts [A B^T; 0 -S] in place of [A B^T; B -C]. S is C plus the volumes over 2 mu.
 ///
 /// That is far too stiff for a constant pressure in a material that is enclosed, or held by a
@@ -171,7 +141,7 @@ bool is_too_stiff_to_iterate(const Problem &problem)
 template <int dim>
 Iteration face_iteration(const Discretization<dim> &discretization, const SystemMatrix &matrix)
 {
-  if (!VertexSpace<dim>::fits(discretization))
+  if (!VertexSpace<dim>::fits(discretization) || !discretization.structure.is_symmetric)
     return {};
   if (discretization.fields.back().role == Field::Role::multiplier)
     return

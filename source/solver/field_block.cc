@@ -14,7 +14,7 @@ FieldBlock::FieldBlock(const SystemMatrix &whole, const unsigned field, const un
     if (Key key = all.key(i); key.field == field)
     {
       selected[i] = 1;
-      key.block = 0;
+      key.block /= n_components;
       node_of[i] = keys.insert(key);
     }
   std::vector<unsigned> renumbering;
@@ -27,7 +27,8 @@ FieldBlock::FieldBlock(const SystemMatrix &whole, const unsigned field, const un
     if (selected[i] != 0)
     {
       node_of[i] = renumbering[node_of[i]];
-      const std::size_t unknown = std::size_t{node_of[i]} * n_components + all.key(i).block;
+      const std::size_t unknown =
+          std::size_t{node_of[i]} * n_components + all.key(i).block % n_components;
       sources[unknown] = i;
       matrix.in_band[node_of[i]] = whole.in_band[i];
       if (is_fixed[i] != 0)
@@ -40,7 +41,7 @@ FieldBlock::FieldBlock(const SystemMatrix &whole, const unsigned field, const un
     for (std::size_t piece = 0; piece < all_pieces->size(); ++piece, pieces->close())
       for (std::size_t i = all_pieces->start[piece]; i < all_pieces->start[piece + 1]; ++i)
         if (const unsigned node = all_pieces->nodes[i];
-            selected[node] != 0 && all.key(node).block == 0)
+            selected[node] != 0 && all.key(node).block % n_components == 0)
           pieces->nodes.push_back(node_of[node]);
     matrix.pieces = std::move(pieces);
   }
@@ -62,7 +63,8 @@ FieldBlock::FieldBlock(const SystemMatrix &whole, const unsigned field, const un
             for (std::size_t k = entries[t].start[sources[row]];
                  k < entries[t].start[sources[row] + 1]; ++k)
               if (const unsigned column = entries[t].columns[k]; entries[t].values[k] != 0)
-                builder.block(node_of[column])[c * n_components + all.key(column).block] +=
+                builder.block(
+                    node_of[column])[c * n_components + all.key(column).block % n_components] +=
                     terms[t].first * entries[t].values[k];
           if (c + 1 == n_components)
             builder.end_row();

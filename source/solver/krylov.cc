@@ -107,7 +107,9 @@ Vector rough_residual(const SystemMatrix &matrix)
   const unsigned block = numbering.block_size();
   for (unsigned node = 0; node < numbering.n_nodes(); ++node)
   {
-    std::uint64_t bits = hash_of(numbering.key(node).site);
+    Site site = numbering.key(node).site;
+    site[0] += numbering.key(node).block; // Many of an element's functions share a site.
+    std::uint64_t bits = hash_of(site);
     for (unsigned c = 0; c < block; ++c, bits >>= 16U)
     {
       double &entry = start[std::size_t{node} * block + c];

@@ -162,8 +162,9 @@ std::vector<double> PressureLevel<dim>::balance(const Vector &lift, Vector &b) c
   for (const Pressure &p : pressures)
   {
     b[p.unknown] -= flows.excess[p.zone] * p.share;
-    sums[p.chamber] += b[p.unknown];
-    sizes[p.chamber] += std::abs(b[p.unknown]);
+    const double change = discretization.unity(p.unknown) * b[p.unknown];
+    sums[p.chamber] += change;
+    sizes[p.chamber] += std::abs(change);
   }
   std::vector<double> changes(sums.begin(), sums.end());
   parallel::sum(changes);
@@ -201,7 +202,8 @@ void PressureLevel<dim>::set(const std::vector<double> &levels, Vector &x) const
     return;
   const std::vector<double> present = levels_of(x);
   for (const Pressure &p : pressures)
-    x[p.unknown] += (levels.empty() ? 0 : levels[p.chamber]) - present[p.chamber];
+    x[p.unknown] += discretization.unity(p.unknown) *
+                    ((levels.empty() ? 0 : levels[p.chamber]) - present[p.chamber]);
 }
 
 template <int dim>
@@ -210,13 +212,15 @@ void PressureLevel<dim>::solve_directly(const SystemMatrix &matrix, const Vector
   if (!direct)
   {
     // The heaviest pressure is neither in a sliver nor in a material that hardly feels it.
+    const auto weight_of = [&](const Pressure &p)
+    { return p.weight * discretization.unity(p.unknown); };
     std::vector<double> heaviest(n_chambers);
     for (const Pressure &p : pressures)
-      heaviest[p.chamber] = std::max(heaviest[p.chamber], p.weight);
+      heaviest[p.chamber] = std::max(heaviest[p.chamber], weight_of(p));
     parallel::max(heaviest);
     std::vector<double> pins(n_chambers, -1);
     for (const Pressure &p : pressures)
-      if (loose[p.chamber] && p.weight == heaviest[p.chamber])
+      if (loose[p.chamber] && weight_of(p) == heaviest[p.chamber])
         pins[p.chamber] = static_cast<double>(numbering.global_index(p.unknown));
     parallel::max(pins);
     std::sort(pins.begin(), pins.end());
@@ -228,7 +232,8 @@ void PressureLevel<dim>::solve_directly(const SystemMatrix &matrix, const Vector
       if (std::binary_search(pins.begin(), pins.end(),
                              static_cast<double>(numbering.global_index(i))))
         pinned.fixed.push_back(i);
-    direct.emplace(pinned);
+    direct.emplace(pinned, discretization.structure.is_symmetric ? DirectSolver::Symmetry::symmetric
+                                                                 : DirectSolver::Symmetry::general);
   }
   direct->solve(b, x);
   if (*std::max_element(compliance.begin(), compliance.end()) == 0)

@@ -3,7 +3,9 @@
 #include <kerf/solver/field_block.h>
 #include <kerf/solver/multigrid.h>
 #include <kerf/solver/saddle_point.h>
-#include <kerf/system/element_operator.h>
+
+#include "lagrange_iteration.h"
+#include "system/split_operator.h"
 
 namespace kerf
 {
@@ -72,26 +74,84 @@ Preconditioner multigrid_for(const Discretization<dim> &discretization, const Fi
                                     block.matrix, rigid_motions(discretization, block))));
 }
 
+/// Solves for some of the unknowns of a whole vector, and leaves the rest alone.
+using BlockSolver = std::function<void(const Vector &b, Vector &x)>;
+
+BlockSolver on_block(const std::shared_ptr<const FieldBlock> &block, const Preconditioner &inverse)
+{
+  return [block, inverse](const Vector &b, Vector &x)
+  {
+    Vector part;
+    inverse(block->extract(b), part);
+    block->insert(part, x);
+  };
+}
+
+/// For the fields beside the pressure; none if the method has no iteration.
+template <int dim>
+std::vector<BlockSolver> displacement_solvers(const Discretization<dim> &discretization,
+                                              const SystemMatrix &matrix)
+{
+  if (const Preconditioner cycle = lagrange_multigrid(discretization, matrix))
+  {
+    const Displacements &block = *dynamic_cast<const SplitOperator &>(*matrix.share).displacements;
+    return {[cycle, &block, right = Vector(block.sources.size()),
+             part = Vector()](const Vector &b, Vector &x) mutable
+            {
+              for (std::size_t i = 0; i < block.numbering->owned_size(); ++i)
+                right[i] = b[block.sources[i]];
+              cycle(right, part);
+              for (std::size_t i = 0; i < block.numbering->owned_size(); ++i)
+                x[block.sources[i]] = part[i];
+            }};
+  }
+
+  const std::vector<Field> &fields = discretization.fields;
+  std::vector<BlockSolver> solvers;
+  if (!discretization.method.space.cut.simplices || !discretization.structure.is_symmetric ||
+      discretization.structure.kind != Space::Structure::Kind::lagrange ||
+      fields.front().location != Field::Location::nodes)
+    return solvers;
+  for (unsigned f = 0; f < fields.size(); ++f)
+    if (f != pressure_field(discretization))
+    {
+      const auto block = std::make_shared<const FieldBlock>(
+          FieldBlock(matrix, f, fields[f].n_components, {{1, matrix.share.get()}}));
+      solvers.push_back(on_block(block, f == 0 ? multigrid_for(discretization, *block)
+                                               : smoothed(block->matrix, {})));
+    }
+  return solvers;
+}
+
+template <int dim>
+FieldBlock schur_complement(const Discretization<dim> &discretization, const SystemMatrix &matrix)
+{
+  ElementOperator mass(matrix.numbering->n_nodes(), 1);
+  for_each_pressure<dim>(
+      discretization,
+      [&](const Part<dim> &part, const auto &unknowns, const Matrix &shapes, const auto &moduli)
+      {
+        std::vector<double> weights = part.piece.rule.weights;
+        for (unsigned q = 0; q < weights.size(); ++q)
+          weights[q] /= 2 * moduli[q].mu;
+        if (!weights.empty())
+          mass.add(gram_matrix(shapes, weights), unknowns);
+      });
+  return {matrix, pressure_field(discretization), 1, {{1, &mass}, {-1, matrix.share.get()}}};
+}
+
 template <int dim>
 class BlockPreconditioner
 {
 public:
   BlockPreconditioner(const Discretization<dim> &discretization, const SystemMatrix &matrix,
-                      const PressureLevel<dim> &level)
-      : scale(matrix.numbering->size()), matrix(matrix), level(level),
-        pressure(pressure_field(discretization))
+                      const PressureLevel<dim> &level, std::vector<BlockSolver> displacements)
+      : scale(matrix.diagonal()), matrix(matrix), level(level),
+        displacements(std::move(displacements))
   {
-    for (unsigned f = 0; f < discretization.fields.size(); ++f)
-    {
-      const FieldBlock &block =
-          f == pressure
-              ? blocks.emplace_back(schur_complement(discretization))
-              : blocks.emplace_back(FieldBlock(matrix, f, discretization.fields[f].n_components,
-                                               {{1, matrix.share.get()}}));
-      inverses.push_back(f == 0 ? multigrid_for(discretization, block)
-                                : smoothed(block.matrix, {}));
-      block.insert(block.matrix.diagonal(), scale);
-    }
+    const auto schur = std::make_shared<const FieldBlock>(schur_complement(discretization, matrix));
+    pressure = on_block(schur, smoothed(schur->matrix, {}));
+    schur->insert(schur->matrix.diagonal(), scale);
     for (double &entry : scale)
       entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
     matrix.clear_fixed(scale);
@@ -99,47 +159,23 @@ public:
 
   void operator()(const Vector &b, Vector &x) const
   {
-    const auto solve = [&](const unsigned field, const Vector &right)
-    {
-      Vector part;
-      inverses[field](blocks[field].extract(right), part);
-      blocks[field].insert(part, x);
-    };
     x.assign(b.size(), 0.);
-    solve(pressure, b);
+    pressure(b, x);
     std::transform(x.begin(), x.end(), x.begin(), std::negate<>());
     level.set({}, x);
     matrix.apply(x, rest);
     std::transform(b.begin(), b.end(), rest.begin(), rest.begin(), std::minus<>());
-    for (unsigned f = 0; f < blocks.size(); ++f)
-      if (f != pressure)
-        solve(f, rest);
+    for (const BlockSolver &solve : displacements)
+      solve(rest, x);
   }
 
   Vector scale; ///< Gives the blocks a unit diagonal.
 
 private:
-  FieldBlock schur_complement(const Discretization<dim> &discretization) const
-  {
-    ElementOperator mass(matrix.numbering->n_nodes(), 1);
-    for_each_pressure<dim>(
-        discretization,
-        [&](const Part<dim> &part, const auto &unknowns, const Matrix &shapes, const auto &moduli)
-        {
-          std::vector<double> weights = part.piece.rule.weights;
-          for (unsigned q = 0; q < weights.size(); ++q)
-            weights[q] /= 2 * moduli[q].mu;
-          if (!weights.empty())
-            mass.add(gram_matrix(shapes, weights), unknowns);
-        });
-    return {matrix, pressure, 1, {{1, &mass}, {-1, matrix.share.get()}}};
-  }
-
   const SystemMatrix &matrix;
   const PressureLevel<dim> &level;
-  unsigned pressure;
-  std::deque<FieldBlock> blocks;
-  std::vector<Preconditioner> inverses;
+  std::vector<BlockSolver> displacements;
+  BlockSolver pressure;
   mutable Vector rest;
 };
 } // namespace
@@ -148,7 +184,11 @@ template <int dim>
 Iteration saddle_point_iteration(const Discretization<dim> &discretization,
                                  const SystemMatrix &matrix, const PressureLevel<dim> &level)
 {
-  const auto blocks = std::make_shared<BlockPreconditioner<dim>>(discretization, matrix, level);
+  std::vector<BlockSolver> displacements = displacement_solvers(discretization, matrix);
+  if (displacements.empty())
+    return {};
+  const auto blocks = std::make_shared<BlockPreconditioner<dim>>(discretization, matrix, level,
+                                                                 std::move(displacements));
   return [blocks, &matrix](const Vector &b, const SolverSettings &settings, Vector &x)
   { return gmres(matrix, std::cref(*blocks), blocks->scale, b, settings, x); };
 }

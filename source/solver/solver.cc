@@ -2,37 +2,31 @@
 #include <kerf/method/features.h>
 #include <kerf/solver/face_iteration.h>
 #include <kerf/solver/mixed_iteration.h>
-#include <kerf/solver/multigrid.h>
 #include <kerf/solver/saddle_point.h>
 #include <kerf/solver/solver.h>
+
+#include "lagrange_iteration.h"
 
 namespace kerf
 {
 namespace
 {
-/// Empty if no iteration is known for the space.
+/// For a space without a pressure. Empty if no iteration is known for it.
 template <int dim>
 Iteration make_iteration(const Discretization<dim> &discretization, const SystemMatrix &matrix)
 {
-  const std::vector<Field> &fields = discretization.fields;
-  if (Iteration on_faces = face_iteration(discretization, matrix))
-    return on_faces;
-  if (Iteration mixed = mixed_iteration(discretization, matrix))
-    return mixed;
-  const Lattice *lattice = discretization.cuts.mesh.lattice();
-  const auto enriches = [&](const Field &field)
-  { return field.role == Field::Role::enrichment && fields.front().degree == 1; };
-  if (!std::all_of(fields.begin() + 1, fields.end(), enriches) ||
-      fields.front().location != Field::Location::nodes || lattice == nullptr)
-    return {};
-  auto multigrid =
-      std::make_shared<Multigrid>(matrix, lower_degrees(discretization),
-                                  PatchSolver::Coupling::mean_of_components, *lattice, dim);
-  return [multigrid, &matrix](const Vector &b, const SolverSettings &settings, Vector &x)
+  switch (*discretization.structure.kind)
   {
-    const auto precondition = [&](const Vector &r, Vector &z) { multigrid->apply(r, z); };
-    return conjugate_gradients(matrix, precondition, b, settings, x);
-  };
+  case Space::Structure::Kind::lagrange:
+    return lagrange_iteration(discretization, matrix);
+  case Space::Structure::Kind::faces:
+    return face_iteration(discretization, matrix);
+  case Space::Structure::Kind::mixed:
+    return mixed_iteration(discretization, matrix);
+  case Space::Structure::Kind::other:
+    break;
+  }
+  return {};
 }
 
 /// The solvers would take a load whose square overflows or underflows for none at all.
@@ -91,7 +85,8 @@ void Solver<dim>::solve_directly(const Vector &b, Vector &x)
   if (pressure && pressure->is_loose())
     return pressure->solve_directly(matrix, b, x);
   if (!direct)
-    direct.emplace(matrix);
+    direct.emplace(matrix, discretization.structure.is_symmetric ? DirectSolver::Symmetry::symmetric
+                                                                 : DirectSolver::Symmetry::general);
   direct->solve(b, x);
 }
 

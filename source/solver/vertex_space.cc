@@ -78,11 +78,7 @@ Matrix interpolation(const Method<dim> &method, const Part<dim> &part)
 template <int dim>
 bool VertexSpace<dim>::fits(const Discretization<dim> &fine)
 {
-  const Field &first = fine.fields.front();
-  const bool has_plain_means = fine.fields.size() == 1 && first.role == Field::Role::solution &&
-                               first.n_components == fine.problem().n_components();
-  return fine.method.space.cut.simplices && first.location == Field::Location::faces &&
-         (has_plain_means || own_interpolation(fine.method) != nullptr);
+  return fine.structure.kind == Space::Structure::Kind::faces;
 }
 
 template <int dim>

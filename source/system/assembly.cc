@@ -1,7 +1,9 @@
 #include <kerf/system/assembly.h>
 #include <kerf/system/bodies.h>
-#include <kerf/system/element_operator.h>
 #include <kerf/system/face_choice.h>
+
+#include "matrix_builder.h"
+#include "structure.h"
 
 #include <map>
 
@@ -9,24 +11,6 @@ namespace kerf
 {
 namespace
 {
-void check_symmetry(const Matrix &matrix)
-{
-  // One product with a fixed vector from each side is much quicker than comparing all entries.
-  Matrix probe(matrix.n_rows(), 1);
-  for (unsigned i = 0; i < probe.n_rows(); ++i)
-    probe(i, 0) = 1 + 1. / (i + 1);
-  const Matrix product = matrix * probe;
-  const Matrix difference = product - transposed_product(matrix, probe);
-  double scale = product.max_norm();
-  for (unsigned i = 0; i < matrix.n_rows(); ++i)
-    scale += std::abs(matrix(i, i)) + 0 * product(i, 0);
-  if (!std::isfinite(scale))
-    throw RunError("The method gave a local matrix that is not finite.");
-  if (difference.max_norm() > 1e-9 * scale)
-    throw RunError(
-        "The method gave a local matrix that is not symmetric; kerf's solvers need that.");
-}
-
 template <int dim>
 class Assembler
 {
@@ -37,7 +21,7 @@ public:
         face_choice(discretization), forces(numbering.size()), in_band(numbering.n_nodes())
   {
     if (wants_matrix)
-      share = std::make_unique<ElementOperator>(numbering.n_nodes(), block);
+      share = std::make_unique<MatrixBuilder<dim>>(discretization);
   }
 
   LinearSystem run()
@@ -56,8 +40,9 @@ public:
               0.);
     numbering.agree(in_band, std::bit_or<>());
 
-    LinearSystem system{{discretization.numbering, std::move(share), {}, std::move(in_band)},
-                        {std::move(forces), {}}};
+    LinearSystem system{
+        {discretization.numbering, share ? share->finish() : nullptr, {}, std::move(in_band)},
+        {std::move(forces), {}}};
     if (system.matrix.share && discretization.fields.front().degree == 1)
       system.matrix.pieces = discretization.node_sets();
 
@@ -104,7 +89,8 @@ private:
     discretization.for_each_boundary(cell, element,
                                      [&](const Boundary<dim> &boundary)
                                      { method.integrate_boundary(boundary, local); });
-    if (is_cut || !local.matrix.empty())
+    // Nitsche's terms on a whole face are no harder to smooth than a discontinuous method's others.
+    if (is_cut || (!local.matrix.empty() && !is_discontinuous<dim>(discretization.fields.front())))
       for (const unsigned node : element.nodes)
         in_band[node] = 1;
 
@@ -159,7 +145,8 @@ private:
         kind[3] += 8 * (a.n_unknowns + (std::int64_t{b.n_unknowns} << 16U));
         kind[0] -=
             std::ilogb(std::max(a.piece.support, b.piece.support)) * (std::int64_t{1} << 32U);
-        add_shared(kind, element, true, integrate);
+        add_shared(kind, element, !space.faces_see_cut || a.material().eigenstrain.is_constant(),
+                   integrate);
       }
       else
       {
@@ -181,30 +168,22 @@ private:
       LocalSystem local(element.n_unknowns(), is_new && share != nullptr);
       integrate(local);
       if (!local.matrix.empty())
-        shared.handle = share->share(constrained(element, std::move(local.matrix)));
+        shared.handle = share->share(element, std::move(local.matrix));
       shared.load = std::move(local.load);
     }
     if (shared.handle != none)
-      share->add(shared.handle, element.nodes);
+      share->add(shared.handle, element);
     add_forces(discretization, element, shared.load, forces);
   }
 
   void add(const Element<dim> &element, LocalSystem &local)
   {
     if (!local.matrix.empty())
-      share->add(constrained(element, std::move(local.matrix)), element.nodes);
+      share->add(element, std::move(local.matrix));
     add_forces(discretization, element, local.load, forces);
     for (const auto &[unknown, value] : local.fixed)
       fixed.emplace_back(std::size_t{element.nodes.at(unknown / block)} * block + unknown % block,
                          value);
-  }
-
-  ElementMatrix constrained(const Element<dim> &element, Matrix matrix) const
-  {
-    ElementMatrix result = ElementMatrix::from(std::move(matrix), block);
-    check_symmetry(result.entries);
-    const Matrix hanging = discretization.hanging_matrix(element);
-    return hanging.empty() ? std::move(result) : result.congruence(hanging);
   }
 
   const Discretization<dim> &discretization;
@@ -213,7 +192,7 @@ private:
   const Numbering &numbering;
   unsigned block;
   FaceChoice face_choice;
-  std::unique_ptr<ElementOperator> share;
+  std::unique_ptr<MatrixBuilder<dim>> share;
   Vector forces;
   Flags in_band;
   std::vector<std::pair<std::size_t, double>> fixed;

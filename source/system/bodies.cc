@@ -2,6 +2,8 @@
 #include <kerf/system/bodies.h>
 #include <kerf/system/components.h>
 
+#include "embedding.h"
+
 #include <numeric>
 #include <set>
 
@@ -60,6 +62,15 @@ template <int dim>
 unsigned Bodies<dim>::of(const Part<dim> &part) const
 {
   return body_of_piece.empty() ? 0 : body_of_piece[first_piece[part.cell.index] + part.index()];
+}
+
+template <int dim>
+Motion Bodies<dim>::shift(const Place &place, const unsigned c) const
+{
+  const Body<dim> &body = bodies[place.body];
+  Motion motion = body.along(place.point + (1 - place.unity) * body.center, c);
+  motion[c] = place.unity;
+  return motion;
 }
 
 template <int dim>
@@ -202,6 +213,8 @@ unsigned Bodies<dim>::component(const unsigned node, const unsigned index) const
 template <int dim>
 void Bodies<dim>::for_each_node(const std::function<void(unsigned, const Place &)> &visit) const
 {
+  if (!is_mixed && discretization.has_coefficients(0))
+    return for_each_coefficient(visit);
   const unsigned block = discretization.numbering->block_size();
   std::vector<Slot> slots;
   discretization.for_each_cell(
@@ -226,6 +239,35 @@ void Bodies<dim>::for_each_node(const std::function<void(unsigned, const Place &
                 visit(*node, place);
           }
         }
+      });
+}
+
+template <int dim>
+void Bodies<dim>::for_each_coefficient(
+    const std::function<void(unsigned, const Place &)> &visit) const
+{
+  Embedding<dim> embedding(discretization, 0, 1);
+  std::vector<unsigned> nodes;
+  const auto visit_part = [&](const Element<dim> &element, const Part<dim> &part)
+  {
+    const Matrix &rows = embedding.of(part);
+    embedding.select_nodes(element, part, nodes);
+    Points<dim> vertices(rows.n_columns());
+    for (unsigned v = 0; v < vertices.size(); ++v)
+      vertices[v] = part.cell.to_real(node_point(part.cell, 1, v));
+    for (unsigned i = 0; i < nodes.size(); ++i)
+    {
+      Place place{of(part), {}, part.piece.volume / rows.n_rows(), discretization.unity(nodes[i])};
+      for (unsigned v = 0; v < vertices.size(); ++v)
+        place.point += rows(i * rows.n_rows() / nodes.size(), v) * vertices[v];
+      visit(nodes[i], place);
+    }
+  };
+  discretization.for_each_cell(
+      [&](const Cell<dim> &, const Element<dim> &element)
+      {
+        for (const Part<dim> &part : element.parts)
+          visit_part(element, part);
       });
 }
 

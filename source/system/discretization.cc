@@ -1,9 +1,9 @@
-#include <kerf/base/index_table.h>
 #include <kerf/input/suggestion.h>
 #include <kerf/mesh/nodes.h>
 #include <kerf/system/discretization.h>
 
-#include <numeric>
+#include "embedding.h"
+#include "structure.h"
 
 namespace kerf
 {
@@ -28,64 +28,6 @@ std::vector<const Condition *> conditions_of(const Problem &problem,
                        "the mesh has no boundary \"" + name + "\". " + suggestion(name, names));
   }
   return conditions;
-}
-
-template <int dim>
-Site site_of(const Mesh<dim> &mesh, const Cell<dim> &cell, const Field &field,
-             const unsigned entity)
-{
-  if (field.location == Field::Location::faces)
-    return mesh.face_site(cell, entity);
-  const Lattice *lattice = mesh.lattice();
-  if (field.location == Field::Location::nodes)
-  {
-    const Site site = node_site(cell, field.degree, entity);
-    return lattice != nullptr ? lattice->wrapped(site) : site;
-  }
-  if (lattice == nullptr)
-    return {static_cast<std::int64_t>(cell.id), 0, 0};
-  Site center{};
-  for (unsigned v = 0; v < cell.n_vertices(); ++v)
-    for (unsigned d = 0; d < dim; ++d)
-      center[d] += cell.sites[v][d] / cell.n_vertices();
-  return center;
-}
-
-/// The entity of CutMesh::branch() that holds the unknowns of a slot.
-template <int dim>
-unsigned entity_of(const Cell<dim> &cell, const Field &field, const unsigned place)
-{
-  if (cell.is_simplex)
-    return field.location == Field::Location::nodes   ? place
-           : field.location == Field::Location::faces ? dim + 1 + place
-                                                      : 2 * dim + 2;
-  unsigned entity = power(3, dim) / 2;
-  if (field.location == Field::Location::faces)
-    return place % 2 == 0 ? entity - power(3, place / 2) : entity + power(3, place / 2);
-  for (unsigned d = 0; d < dim && field.location == Field::Location::nodes; ++d)
-  {
-    const unsigned position = grid_position<dim>(place, field.degree + 1)[d];
-    entity += (position == field.degree ? power(3, d) : 0) - (position == 0 ? power(3, d) : 0);
-  }
-  return entity;
-}
-
-/// A method names a copy by a material. The grains of that, and its separate pieces, get their own.
-template <int dim>
-std::uint64_t copy_of(const Part<dim> &part, const Field &field, const Slot &slot)
-{
-  const CutMesh<dim> &cuts = part.cuts;
-  const unsigned piece = slot.copy == part.piece.material ? part.index()
-                         : slot.copy < none               ? part.cut().piece_of(slot.copy)
-                                                          : none;
-  if (piece == none)
-    return slot.copy;
-  const std::uint64_t grain = cuts.regions.grain_of(part.cut().pieces[piece].label);
-  const std::uint64_t branch =
-      cuts.has_branches(part.cell.index)
-          ? cuts.branch(part.cell.index, piece, entity_of(part.cell, field, slot.entity))
-          : 0;
-  return slot.copy | grain << 16U | branch << 40U;
 }
 
 void place(const Matrix &block, const unsigned first, Matrix &matrix)
@@ -123,71 +65,30 @@ void Element<dim>::clear()
 template <int dim>
 Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> &method)
     : cuts(cuts), method(method), fields(method.space.fields),
-      conditions(conditions_of(problem(), cuts.mesh.boundary_names()))
+      structure(complete_structure(method, problem())),
+      conditions(conditions_of(problem(), cuts.mesh.boundary_names())),
+      block_size(block_size_of(fields, structure, problem().n_components()))
 {
-  for (const Field &field : fields)
-    block_size = std::gcd(block_size, field.n_components);
-  if (block_size > 3) // The kernels go no further.
-    block_size = block_size % 3 == 0 ? 3 : block_size % 2 == 0 ? 2 : 1;
+  if (const auto *element = dynamic_cast<const HasElementFields<dim> *>(&method))
+    element_numbers = element->number(cuts);
   find_faces();
   number_unknowns();
+  has_cell_basis = basis_fits_cell_field(*this);
+  if (fields.front().location == Field::Location::cells && !has_cell_basis &&
+      structure.kind == Space::Structure::Kind::lagrange)
+    structure.kind = Space::Structure::Kind::other;
+  find_unities();
 }
 
 template <int dim>
 Discretization<dim>::Discretization(const Discretization &finer, const unsigned degree)
     : cuts(finer.cuts), method(finer.method), fields(finer.fields), faces(finer.faces),
-      conditions(finer.conditions), block_size(finer.block_size)
+      structure(finer.structure), conditions(finer.conditions), block_size(finer.block_size)
 {
+  Assert(fields.size() == 1 && fields.front().location == Field::Location::nodes,
+         dealii::ExcMessage("Only a single field on nodes has lower degrees."));
   fields.front().degree = degree;
   number_unknowns();
-}
-
-template <int dim>
-void Discretization<dim>::number_unknowns()
-{
-  first_piece.assign(cuts.mesh.n_cells(), none);
-  std::vector<bool> needed(cuts.mesh.n_cells());
-  std::fill_n(needed.begin(), cuts.mesh.n_owned_cells(), true);
-  for (const InnerFace &face : faces)
-    needed[face.neighbor.cell] = true;
-
-  IndexTable<Key> keys;
-  std::vector<Slot> slots;
-  const auto add_cell = [&](const Cell<dim> &cell)
-  {
-    first_piece[cell.index] = first_node.size();
-    for (const Piece<dim> &piece : cuts[cell.index].pieces)
-    {
-      first_node.push_back(piece_nodes.size());
-      const Part<dim> part{cuts, cell, piece, mean_gradient};
-      list_slots(part, slots);
-      const bool is_plain = !method.space.per_material ||
-                            (!cuts.has_branches(cell.index) && !cuts[cell.index].is_cut() &&
-                             piece.label == piece.material);
-      for (const Slot &slot : slots)
-      {
-        const Field &field = fields[slot.field];
-        Key key{site_of(cuts.mesh, cell, field, slot.entity),
-                is_plain ? slot.copy : copy_of(part, field, slot), slot.field, 0};
-        for (; key.block * block_size < fields[slot.field].n_components; ++key.block)
-          piece_nodes.push_back(keys.insert(key));
-      }
-    }
-  };
-  parallel::together(
-      [&]
-      {
-        for (unsigned c = 0; c < needed.size(); ++c)
-          if (needed[c])
-            add_cell(cuts.mesh.cell(c));
-      });
-  first_node.push_back(piece_nodes.size());
-  piece_nodes.shrink_to_fit();
-
-  std::vector<unsigned> renumbering;
-  numbering = std::make_shared<Numbering>(keys.keys(), block_size, renumbering);
-  for (unsigned &node : piece_nodes)
-    node = renumbering[node];
 }
 
 template <int dim>
@@ -234,6 +135,7 @@ void Discretization<dim>::add_part(const Cell<dim> &cell, const unsigned piece,
   const Piece<dim> &contents = cuts[cell.index].pieces[piece];
   if (problem().materials[contents.material].is_void)
     return;
+  Assert(first_piece[cell.index] != none, dealii::ExcMessage("This ghost has no unknowns."));
   const std::size_t first = first_node[first_piece[cell.index] + piece];
   const unsigned n_nodes = first_node[first_piece[cell.index] + piece + 1] - first;
   element.parts.push_back(
@@ -251,6 +153,14 @@ void Discretization<dim>::select(const Cell<dim> &cell, Element<dim> &element) c
 }
 
 template <int dim>
+const Matrix &Discretization<dim>::hanging_matrix(const unsigned field, const Hanging hanging) const
+{
+  if (fields[field].location == Field::Location::element)
+    return dynamic_cast<const HasElementFields<dim> &>(method).hanging_matrix(field, hanging);
+  return hanging_interpolation<dim>(hanging, fields[field].degree);
+}
+
+template <int dim>
 Matrix Discretization<dim>::hanging_matrix(const Part<dim> &part) const
 {
   Matrix result = Matrix::identity(part.n_unknowns / block_size);
@@ -261,9 +171,10 @@ Matrix Discretization<dim>::hanging_matrix(const Part<dim> &part) const
   {
     const Field &field = fields[slot.field];
     const unsigned n_blocks = field.n_components / block_size;
-    if (field.location == Field::Location::nodes && slot.entity == 0)
+    if (slot.entity == 0 &&
+        (field.location == Field::Location::nodes || field.location == Field::Location::element))
     {
-      const Matrix &weights = hanging_interpolation<dim>(part.cell.hanging, field.degree);
+      const Matrix &weights = hanging_matrix(slot.field, part.cell.hanging);
       for (unsigned i = 0; i < weights.n_rows() * n_blocks; ++i)
         for (unsigned j = 0; j < weights.n_columns(); ++j)
           result(first + i, first + j * n_blocks + i % n_blocks) = weights(i / n_blocks, j);
@@ -292,6 +203,7 @@ std::vector<double> Discretization<dim>::unknowns_of(const Element<dim> &element
                                                      const Part<dim> &part,
                                                      const Vector &solution) const
 {
+  AssertDimension(solution.size(), numbering->size());
   Matrix values(part.n_unknowns / block_size, block_size);
   const unsigned *nodes = element.nodes.data() + part.first_unknown / block_size;
   for (unsigned i = 0; i < values.n_rows(); ++i)
@@ -336,6 +248,8 @@ unsigned Discretization<dim>::component(const unsigned node, const unsigned inde
 {
   const Key &key = numbering->key(node);
   unsigned position = key.block * block_size + index;
+  if (fields[key.field].role == Field::Role::solution && has_coefficients(key.field))
+    return position % problem().n_components();
   // Fields with too few components each hold the next ones.
   for (unsigned f = 0; f < key.field; ++f)
     if (fields[f].role == Field::Role::solution &&
@@ -344,6 +258,14 @@ unsigned Discretization<dim>::component(const unsigned node, const unsigned inde
   return fields[key.field].role == Field::Role::solution && position < problem().n_components()
              ? position
              : none;
+}
+
+template <int dim>
+bool Discretization<dim>::has_coefficients(const unsigned field) const
+{
+  return fields[field].location == Field::Location::element ||
+         (field == 0 ? has_cell_basis
+                     : field == structure.pressure && fields[field].n_components > 1);
 }
 
 template <int dim>

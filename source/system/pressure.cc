@@ -3,6 +3,8 @@
 #include <kerf/system/mixed.h>
 #include <kerf/system/pressure.h>
 
+#include "embedding.h"
+
 #include <set>
 
 namespace kerf
@@ -19,14 +21,27 @@ bool is_opening(const Boundary<dim> &boundary)
   return false;
 }
 
+/// A spring lets the materials part.
+template <int dim>
+bool is_opening(const Interface<dim> &interface)
+{
+  if (!interface.inside.material().surface.stiffness.given())
+    return false;
+  const auto springs = interface.stiffness(interface.rule);
+  return std::any_of(springs.begin(), springs.end(), [](auto &k) { return std::isfinite(k[0]); });
+}
+
 template <int dim>
 bool is_enclosed(const Discretization<dim> &discretization)
 {
   bool is_open = false;
-  const auto look_at = [&](const Boundary<dim> &boundary)
-  { is_open = is_open || is_opening(boundary); };
-  discretization.for_each_cell([&](const Cell<dim> &cell, const Element<dim> &element)
-                               { discretization.for_each_boundary(cell, element, look_at); });
+  const auto look_at = [&](const auto &surface) { is_open = is_open || is_opening(surface); };
+  discretization.for_each_cell(
+      [&](const Cell<dim> &cell, const Element<dim> &element)
+      {
+        discretization.for_each_boundary(cell, element, look_at);
+        for_each_interface(element, look_at);
+      });
   return !parallel::any(is_open);
 }
 
@@ -72,16 +87,7 @@ std::vector<std::uint64_t> chamber_labels(const Discretization<dim> &discretizat
 template <int dim>
 unsigned pressure_field(const Discretization<dim> &discretization)
 {
-  const std::vector<Field> &fields = discretization.fields;
-  if (discretization.problem().physics != Physics::elasticity ||
-      !discretization.method.space.cut.simplices || fields[0].role != Field::Role::solution ||
-      fields[0].location != Field::Location::nodes)
-    return none;
-  for (unsigned f = 0; f < fields.size(); ++f)
-    if (fields[f].role == Field::Role::multiplier && fields[f].n_components == 1 &&
-        fields[f].location != Field::Location::faces)
-      return f;
-  return none;
+  return *discretization.structure.pressure;
 }
 
 template <int dim>
@@ -121,12 +127,16 @@ Chambers find_chambers(const Discretization<dim> &discretization)
   discretization.for_each_cell(
       [&](const Cell<dim> &cell, const Element<dim> &element)
       {
-        const auto count = [&](const Boundary<dim> &boundary)
+        const auto count = [&](const auto &surface, const Part<dim> &part)
         {
-          const unsigned pressure = pressures_of(discretization, element, boundary.part).front();
-          chambers.n_openings[chambers.of_unknown[pressure]] += is_opening(boundary) ? 1 : 0;
+          if (is_opening(surface))
+            ++chambers.n_openings
+                  [chambers.of_unknown[pressures_of(discretization, element, part).front()]];
         };
-        discretization.for_each_boundary(cell, element, count);
+        discretization.for_each_boundary(
+            cell, element, [&](const Boundary<dim> &boundary) { count(boundary, boundary.part); });
+        for_each_interface(element, [&](const Interface<dim> &interface)
+                           { count(interface, interface.inside); });
       });
   parallel::sum(chambers.n_openings);
   return chambers;
@@ -150,16 +160,24 @@ bool has_free_pressure(const Discretization<dim> &discretization)
 template <int dim>
 void for_each_pressure(const Discretization<dim> &discretization, const PressureVisitor<dim> &visit)
 {
+  const unsigned field = pressure_field(discretization);
+  std::map<std::pair<unsigned, unsigned>, Matrix> shared;
+  Matrix own;
   const auto visit_cell = [&](const Cell<dim> &cell, const Element<dim> &element)
   {
     for (const Part<dim> &part : element.parts)
     {
-      const std::vector<unsigned> unknowns = pressures_of(discretization, element, part);
       const Points<dim> &points = part.piece.rule.points;
-      Matrix ones(points.size(), 1);
-      std::fill_n(ones.row(0), points.size(), 1.);
-      visit(part, unknowns, unknowns.size() > 1 ? lagrange_basis(cell, 1, points).values() : ones,
-            part.moduli(points));
+      const bool is_alike = !part.cut().is_cut() && cell.shape_class != none;
+      Matrix &shapes = is_alike ? shared[{cell.shape_class, cell.hanging.code()}] : own;
+      if (!is_alike || shapes.empty())
+      {
+        shapes = shape_values(discretization, part, field, points);
+        if (cell.hanging.any() && discretization.fields[field].location != Field::Location::cells &&
+            !points.empty())
+          shapes = shapes * discretization.hanging_matrix(field, cell.hanging);
+      }
+      visit(part, pressures_of(discretization, element, part), shapes, part.moduli(points));
     }
   };
   parallel::together([&] { discretization.for_each_cell(visit_cell); });

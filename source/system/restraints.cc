@@ -1,4 +1,7 @@
+#include <kerf/system/mixed.h>
 #include <kerf/system/restraints.h>
+
+#include "structure.h"
 
 namespace kerf
 {
@@ -25,6 +28,8 @@ public:
         });
     if (bodies.size() > 1 || discretization.problem().homogenization)
       add_shared_nodes();
+    if (discretization.problem().homogenization && is_discontinuous<dim>(discretization.fields[0]))
+      add_periodic_faces();
     parallel::sum(tolerances);
   }
 
@@ -171,9 +176,28 @@ private:
               here.point.distance(there.point) < 1e-6 * bodies[here.body].radius)
             return;
           for (unsigned c = 0; c < n_components; ++c)
-            tie(here.body, bodies[here.body].along(here.point, c), there.body,
-                bodies[there.body].along(there.point, c));
+            tie(here.body, bodies.shift(here, c), there.body, bodies.shift(there, c));
         });
+  }
+
+  /// A discontinuous solution has no nodes on periodic sides, and is tied across them by its faces.
+  void add_periodic_faces()
+  {
+    const Mesh<dim> &mesh = discretization.cuts.mesh;
+    const auto add = [&](const InnerFace &face, const Element<dim> &element)
+    {
+      const Cell<dim> &cell = element.parts[0].cell;
+      const Tensor<1, dim> period =
+          mesh.shift(cell, face.face, element.parts[1].cell, face.neighbor.face);
+      const unsigned a = bodies.of(element.parts[0]);
+      const unsigned b = bodies.of(element.parts[1]);
+      for (unsigned v = 0; v < cell.n_vertices() && period.norm_square() > 0; ++v)
+        for (unsigned c = 0; c < n_components && cell.face_has_vertex(face.face, v); ++c)
+          tie(a, bodies[a].along(cell.vertices[v], c), b,
+              bodies[b].along(cell.vertices[v] + period, c));
+    };
+    for (const InnerFace &face : discretization.faces)
+      for_each_pair(discretization, face, [&](const Element<dim> &pair) { add(face, pair); });
   }
 
   const Bodies<dim> &bodies;

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <deal.II/base/exceptions.h>
+
 #include <cstddef>
 #include <vector>
 
 namespace kerf
 {
 /// A small dense matrix, stored by rows, with products by BLAS. It stands in for deal.II's
-/// FullMatrix, whose header would double the time that a plugin takes to compile.
+/// FullMatrix, whose header would double the time that a plugin takes to compile. A debug build
+/// checks its indices.
 class Matrix
 {
 public:
@@ -21,10 +24,11 @@ public:
   unsigned n_columns() const { return columns; }
   bool empty() const { return entries.empty(); }
 
-  double *row(const unsigned i) { return entries.data() + std::size_t{i} * columns; }
-  const double *row(const unsigned i) const { return entries.data() + std::size_t{i} * columns; }
-  double &operator()(const unsigned i, const unsigned j) { return row(i)[j]; }
-  double operator()(const unsigned i, const unsigned j) const { return row(i)[j]; }
+  /// Row n_rows() is the end of the entries.
+  double *row(const unsigned i) { return entries.data() + start_of(i); }
+  const double *row(const unsigned i) const { return entries.data() + start_of(i); }
+  double &operator()(const unsigned i, const unsigned j) { return entries[position(i, j)]; }
+  double operator()(const unsigned i, const unsigned j) const { return entries[position(i, j)]; }
 
   Matrix &operator*=(double factor);
   void add(double factor, const Matrix &other);
@@ -34,6 +38,19 @@ public:
   double max_norm() const;
 
 private:
+  std::size_t start_of(const unsigned i) const
+  {
+    AssertIndexRange(i, rows + 1);
+    return std::size_t{i} * columns;
+  }
+
+  std::size_t position(const unsigned i, const unsigned j) const
+  {
+    AssertIndexRange(i, rows);
+    AssertIndexRange(j, columns);
+    return std::size_t{i} * columns + j;
+  }
+
   unsigned rows = 0;
   unsigned columns = 0;
   std::vector<double> entries;

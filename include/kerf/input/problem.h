@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -145,6 +146,9 @@ struct Option
   std::string default_value;
   std::vector<std::string> choices; ///< Empty for a real number.
   std::string description;
+  bool is_text = false; ///< Without choices: taken as written, not as a number.
+  /// What is wrong with a value, if anything, as in "it must be positive."
+  std::function<std::string(const std::string &)> fault_of = {};
 };
 
 struct MethodChoice

@@ -38,6 +38,9 @@ public:
   /// Extends one value of @p bytes for each owned cell to the ghosts. Collective.
   void update_ghosts(void *values, std::size_t bytes) const;
 
+  /// Its p4est_t or p8est_t, on a brick of trees whose side is 1.
+  const void *p4est() const;
+
   unsigned n_owned_cells() const override { return n_owned; }
   unsigned n_cells() const override { return leaves.size(); }
   Cell<dim> cell(unsigned index) const override;

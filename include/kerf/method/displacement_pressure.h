@@ -22,6 +22,12 @@ struct SplitLaw
   Tensors<dim> eigenstrain;
 };
 
+/// Sets the stress and the pressure of @p states from their gradients and from the pressure whose
+/// @p shapes at the points belong to the last of the @p unknowns.
+template <int dim>
+void apply_split_law(const Part<dim> &part, const Points<dim> &points, const Matrix &shapes,
+                     const std::vector<double> &unknowns, std::vector<State<dim>> &states);
+
 /// Elasticity up to the incompressible limit, inside one material. A part's unknowns are the
 /// displacements of basis(), followed by the pressures of pressure_values().
 template <int dim>

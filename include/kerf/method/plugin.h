@@ -51,7 +51,7 @@ struct Plugin
 } // namespace kerf
 
 #ifndef KERF_INTERFACE_VERSION
-#define KERF_INTERFACE_VERSION "1"
+#define KERF_INTERFACE_VERSION "2"
 #endif
 
 #ifdef DEBUG

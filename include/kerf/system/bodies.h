@@ -33,6 +33,9 @@ public:
     unsigned body = none;
     Point<dim> point;
     double volume = 0; ///< Its share of the parts round it.
+    /// See Discretization::unity(). Where that is not 1, `point` is what the node's unknowns are
+    /// for the field x.
+    double unity = 1;
   };
 
   /// Collective.
@@ -44,6 +47,9 @@ public:
   unsigned size() const { return bodies.size(); }
   const Body<dim> &operator[](const unsigned body) const { return bodies[body]; }
   unsigned of(const Part<dim> &part) const;
+
+  /// What each motion of its body adds to the unknown of component @p c at a @p place.
+  Motion shift(const Place &place, unsigned c) const;
 
   /// The translations and rotations that each body has.
   unsigned n_motions() const;
@@ -62,6 +68,7 @@ public:
 private:
   std::vector<std::uint64_t> label_parts();
   void describe(const std::vector<std::uint64_t> &labels);
+  void for_each_coefficient(const std::function<void(unsigned node, const Place &)> &visit) const;
 
   std::vector<Body<dim>> bodies;
   std::vector<unsigned> first_piece;   ///< For each cell, its index into body_of_piece.

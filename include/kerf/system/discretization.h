@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kerf/method/element_fields.h>
 #include <kerf/method/method.h>
 #include <kerf/system/numbering.h>
 
@@ -72,8 +73,17 @@ public:
   void for_each_boundary(const Cell<dim> &cell, const Element<dim> &element,
                          const std::function<void(const Boundary<dim> &)> &visit) const;
 
-  /// Which component of the solution this unknown of a node is a value of, or `none`.
+  /// Which component of the solution this unknown of a node belongs to, or `none`.
   unsigned component(unsigned node, unsigned index) const;
+
+  /// The node's unknowns where the solution, or the pressure, is 1 throughout.
+  double unity(const unsigned node) const { return unities.empty() ? 1 : unities[node]; }
+
+  /// Whether the unknowns of @p field are the coefficients of some basis, rather than values.
+  bool has_coefficients(unsigned field) const;
+
+  /// For a field on nodes or of an element: takes the unknowns of a box to what its method sees.
+  const Matrix &hanging_matrix(unsigned field, Hanging hanging) const;
 
   /// The point of the range of each component's prescribed values that is nearest to 0. Collective.
   Tensor<1, dim> common_offset() const;
@@ -89,10 +99,12 @@ public:
   std::vector<InnerFace> faces;
   std::shared_ptr<const Numbering> numbering;
   Tensor<2, dim> mean_gradient; ///< See Part::mean_gradient.
+  Space::Structure structure;   ///< The method's, with nothing left out.
 
 private:
   void find_faces();
   void number_unknowns();
+  void find_unities();
   void list_slots(const Part<dim> &part, std::vector<Slot> &slots) const;
   Matrix hanging_matrix(const Part<dim> &part) const;
 
@@ -101,5 +113,8 @@ private:
   std::vector<unsigned> first_piece;   ///< For each cell, its index into first_node.
   std::vector<std::size_t> first_node; ///< For each piece, its index into piece_nodes.
   std::vector<unsigned> piece_nodes;
+  std::shared_ptr<const typename HasElementFields<dim>::Numbers> element_numbers;
+  bool has_cell_basis = false;
+  std::vector<double> unities; ///< Empty if all are 1.
 };
 } // namespace kerf

@@ -9,11 +9,7 @@ namespace kerf
 template <int dim>
 bool is_mixed(const Discretization<dim> &discretization)
 {
-  const std::vector<Field> &fields = discretization.fields;
-  return fields.size() == 2 && fields[0].role == Field::Role::flux &&
-         fields[1].role == Field::Role::multiplier &&
-         fields[1].location == Field::Location::cells && fields[1].n_components == 1 &&
-         discretization.method.space.per_material;
+  return discretization.structure.kind == Space::Structure::Kind::mixed;
 }
 
 /// Calls visit(element) with each two parts that are joined across @p face.

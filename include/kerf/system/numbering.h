@@ -3,6 +3,8 @@
 #include <kerf/base/halo.h>
 #include <kerf/mesh/lattice.h>
 
+#include <deal.II/base/exceptions.h>
+
 namespace kerf
 {
 /// Names a *node*: a block of unknowns that are stored together, such as a displacement's
@@ -35,7 +37,13 @@ public:
   std::size_t size() const { return node_keys.size() * block; }
   std::uint64_t global_size() const { return halo.n_global() * block; }
 
-  const Key &key(const unsigned node) const { return node_keys[node]; }
+  const Key &key(const unsigned node) const
+  {
+    AssertIndexRange(node, node_keys.size());
+    return node_keys[node];
+  }
+  /// Solvers want a key's site to be a place. The new keys must be as distinct as the old.
+  void rename(const unsigned node, const Key &key) { node_keys[node] = key; }
   std::uint64_t global_index(const unsigned node) const
   {
     return node < n_owned ? first_owned + node : ghosts[node - n_owned];
@@ -46,7 +54,7 @@ public:
   template <typename T>
   void update_ghosts(std::vector<T> &values) const
   {
-    const unsigned width = values.size() == n_nodes() ? 1 : block;
+    const unsigned width = width_of(values.size());
     halo.update(values.data(), values.data() + std::size_t{n_owned} * width, width);
   }
 
@@ -54,7 +62,7 @@ public:
   template <typename T, typename Operation = std::plus<T>>
   void collect(std::vector<T> &values, const Operation &operation = {}) const
   {
-    const unsigned width = values.size() == n_nodes() ? 1 : block;
+    const unsigned width = width_of(values.size());
     halo.combine(values.data(), values.data() + std::size_t{n_owned} * width, width, operation);
   }
 
@@ -69,6 +77,13 @@ public:
   double dot(const Vector &a, const Vector &b) const;
 
 private:
+  unsigned width_of(const std::size_t n_values) const
+  {
+    Assert(n_values == n_nodes() || n_values == size(),
+           dealii::ExcDimensionMismatch2(n_values, n_nodes(), size()));
+    return n_values == n_nodes() ? 1 : block;
+  }
+
   unsigned block;
   unsigned n_owned = 0;
   std::uint64_t first_owned = 0;

@@ -2,8 +2,7 @@
 
 #include <kerf/system/discretization.h>
 
-/// For methods on simplices whose first field is the displacement on nodes and whose multiplier is
-/// the pressure, with the equation -(div u + p / lambda, q) = 0.
+/// For methods with a Space::Structure::pressure.
 namespace kerf
 {
 /// The index of the pressure among the fields, or `none` for any other kind of method.
@@ -14,7 +13,7 @@ unsigned pressure_field(const Discretization<dim> &discretization);
 struct Chambers
 {
   std::vector<unsigned> of_unknown; ///< Of the pressures; of all, if any material is compressible.
-  std::vector<double> n_openings;   ///< In each, the sides where the normal displacement is free.
+  std::vector<double> n_openings;   ///< In each, the surfaces that can give way.
 };
 
 /// Collective.

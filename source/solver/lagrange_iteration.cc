@@ -1,0 +1,185 @@
+#include "lagrange_iteration.h"
+
+#include <kerf/solver/multigrid.h>
+
+#include "system/embedding.h"
+#include "system/split_operator.h"
+#include "system/structure.h"
+
+namespace kerf
+{
+namespace
+{
+/// Only its unknowns are of use: the matrix is a Galerkin product.
+template <int dim>
+class LagrangeSpace : public Method<dim>
+{
+public:
+  LagrangeSpace(const Space &fine, const unsigned n_components, const unsigned degree)
+      : Method<dim>(beneath(fine, n_components, degree))
+  {
+  }
+
+  void integrate_part(const Part<dim> &, LocalSystem &) const override {}
+  void integrate_boundary(const Boundary<dim> &, LocalSystem &) const override {}
+
+private:
+  static Space beneath(Space space, const unsigned n_components, const unsigned degree)
+  {
+    space.fields = {{Field::Location::nodes, n_components, degree}};
+    space.structure = {};
+    return space;
+  }
+};
+
+/// The degree of the largest Lagrange space that the first field holds and is not; 0 if that field
+/// is on the vertices itself.
+template <int dim>
+unsigned degree_beneath(const Discretization<dim> &discretization)
+{
+  constexpr unsigned highest = 4; // That nodes can have.
+  const Field &field = discretization.fields.front();
+  if (field.location == Field::Location::nodes)
+    return field.degree - 1;
+  const unsigned degree = std::max(discretization.method.space.degree, 1U);
+  const unsigned n_functions = field.location == Field::Location::element
+                                   ? field.entities.size()
+                                   : field.n_components / discretization.problem().n_components();
+  if (discretization.method.space.cut.simplices || n_functions < power(degree + 1, dim))
+    return 1;
+  const bool is_larger = is_discontinuous<dim>(field) || n_functions > power(degree + 1, dim);
+  return std::min(is_larger ? degree : degree - 1, highest);
+}
+
+/// Fields beyond the first have no rows, and are left to the smoother.
+template <int dim>
+Prolongation embed(const Discretization<dim> &coarse, const Discretization<dim> &fine,
+                   const Displacements *displacements)
+{
+  // Any one cell at a node gives its row.
+  struct Row
+  {
+    std::size_t first = 0;
+    std::size_t end = 0;
+  };
+  std::vector<Row> rows((displacements ? displacements->numbering : fine.numbering)->n_nodes());
+  std::vector<std::pair<unsigned, double>> entries;
+  Embedding<dim> embedding(fine, 0, coarse.fields.front().degree);
+  Element<dim> fine_element;
+  Element<dim> coarse_element;
+  std::vector<unsigned> nodes;
+  const auto add_cell = [&](const unsigned index)
+  {
+    const Cell<dim> cell = fine.cuts.mesh.cell(index);
+    fine.select(cell, fine_element);
+    coarse.select(cell, coarse_element);
+    for (unsigned p = 0; p < fine_element.parts.size(); ++p)
+    {
+      const Matrix &weights = embedding.of(fine_element.parts[p]);
+      embedding.select_nodes(fine_element, fine_element.parts[p], nodes);
+      for (unsigned i = 0; i < weights.n_rows() && !nodes.empty(); ++i)
+      {
+        const unsigned node = nodes[i * nodes.size() / weights.n_rows()];
+        Row &row = rows[displacements ? displacements->node_of[node] : node];
+        if (row.end > 0)
+          continue;
+        row.first = entries.size();
+        for (unsigned j = 0; j < weights.n_columns(); ++j)
+          if (weights(i, j) != 0)
+            entries.emplace_back(coarse_element.nodes[p * weights.n_columns() + j], weights(i, j));
+        row.end = entries.size();
+      }
+    }
+  };
+  parallel::together(
+      [&]
+      {
+        for (unsigned c = 0; c < fine.cuts.mesh.n_owned_cells(); ++c)
+          add_cell(c);
+        for (const InnerFace &face : fine.faces)
+          if (face.neighbor.cell >= fine.cuts.mesh.n_owned_cells())
+            add_cell(face.neighbor.cell);
+      });
+
+  Prolongation result;
+  result.n_coarse_nodes = coarse.numbering->n_nodes();
+  for (const Row &row : rows)
+  {
+    for (std::size_t k = row.first; k < row.end; ++k)
+    {
+      result.nodes.push_back(entries[k].first);
+      result.weights.push_back(entries[k].second);
+    }
+    result.start.push_back(result.nodes.size());
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<CoarseSpace> spaces_beneath(const Discretization<dim> &fine,
+                                        const Displacements *displacements)
+{
+  if (fine.fields.size() == 1 && fine.fields.front().location == Field::Location::nodes)
+    return lower_degrees(fine);
+  const unsigned degree = degree_beneath(fine);
+  if (degree == 0)
+    return {};
+  const LagrangeSpace<dim> method(fine.method.space, fine.problem().n_components(), degree);
+  const Discretization<dim> coarse(fine.cuts, method);
+  std::vector<CoarseSpace> spaces = lower_degrees(coarse);
+  spaces.insert(spaces.begin(), {coarse.numbering, embed(coarse, fine, displacements),
+                                 degree == 1 ? coarse.node_sets() : nullptr});
+  return spaces;
+}
+} // namespace
+
+template <int dim>
+Preconditioner lagrange_multigrid(const Discretization<dim> &discretization,
+                                  const SystemMatrix &matrix)
+{
+  const Lattice *lattice = discretization.cuts.mesh.lattice();
+  const auto *split = dynamic_cast<const SplitOperator *>(matrix.share.get());
+  const Displacements *displacements =
+      split != nullptr && split->displacements ? &*split->displacements : nullptr;
+  const unsigned block =
+      (displacements ? displacements->numbering : matrix.numbering)->block_size();
+  if (discretization.structure.kind != Space::Structure::Kind::lagrange || lattice == nullptr ||
+      block != discretization.problem().n_components())
+    return {};
+  for (unsigned f = 0; f < discretization.fields.size(); ++f)
+    if (discretization.fields[f].role == Field::Role::multiplier &&
+        (displacements == nullptr || f != discretization.structure.pressure))
+      return {};
+
+  const auto part =
+      split != nullptr ? std::make_shared<SystemMatrix>(split->definite_part(matrix)) : nullptr;
+  const auto multigrid = std::make_shared<Multigrid>(
+      part ? *part : matrix, spaces_beneath(discretization, displacements),
+      PatchSolver::Coupling::mean_of_components, *lattice, dim);
+  return [part, multigrid](const Vector &b, Vector &x) { multigrid->apply(b, x); };
+}
+
+template <int dim>
+Iteration lagrange_iteration(const Discretization<dim> &discretization, const SystemMatrix &matrix)
+{
+  const Preconditioner cycle = lagrange_multigrid(discretization, matrix);
+  if (!cycle)
+    return {};
+  if (discretization.structure.is_symmetric)
+    return [cycle, &matrix](const Vector &b, const SolverSettings &settings, Vector &x)
+    { return conjugate_gradients(matrix, cycle, b, settings, x); };
+
+  Vector scale = matrix.diagonal();
+  for (double &entry : scale)
+    entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+  matrix.clear_fixed(scale);
+  return [cycle, scale = std::move(scale), &matrix](const Vector &b, const SolverSettings &settings,
+                                                    Vector &x)
+  { return gmres(matrix, cycle, scale, b, settings, x); };
+}
+
+template Preconditioner lagrange_multigrid(const Discretization<2> &, const SystemMatrix &);
+template Preconditioner lagrange_multigrid(const Discretization<3> &, const SystemMatrix &);
+template Iteration lagrange_iteration(const Discretization<2> &, const SystemMatrix &);
+template Iteration lagrange_iteration(const Discretization<3> &, const SystemMatrix &);
+} // namespace kerf
