@@ -20,7 +20,9 @@ public:
         "High-order CutFEM on squares and cubes: Nitsche coupling with a ghost penalty.",
         {Feature::elasticity, Feature::diffusion, Feature::varying_moduli, Feature::eigenstrain,
          Feature::jumps, Feature::traction_jumps, Feature::imperfect_bonds, Feature::voids,
-         Feature::many_materials, Feature::homogenization},
+         Feature::many_materials, Feature::homogenization, Feature::anisotropy,
+         Feature::thermal_expansion, Feature::thermoelasticity, Feature::generalized_plane,
+         Feature::cell_loads, Feature::other_sides, Feature::convection},
         {{"Degree", "2", {"1", "2", "3"}, "The polynomial degree."},
          {"Penalized faces",
           "auto",
@@ -47,7 +49,8 @@ public:
   void integrate_boundary(const Boundary<dim> &boundary, LocalSystem &local) const override
   {
     add_boundary_condition(*this, boundary, gamma, local);
-    if (const Part<dim> &part = boundary.part; boundary.has_fixed() && !part.piece.is_plain)
+    if (const Part<dim> &part = boundary.part;
+        !part.piece.is_plain && (boundary.has_fixed() || boundary.condition.convection.given()))
       hold_against_rounding(
           part, penalty_bound(part, 0) * part.mean_moduli().mu * boundary.rule.measure(), local);
   }
@@ -57,20 +60,19 @@ public:
     const Rule<dim> &rule = interface.rule;
     const Part<dim> &in = interface.inside;
     const Part<dim> &out = interface.outside;
-    const std::vector<Moduli> moduli_in = in.moduli(rule.points);
-    const std::vector<Moduli> moduli_out = out.moduli(rule.points);
-    const Coupling c = coupling(interface, moduli_in, moduli_out);
-
+    const Stiffness<dim> stiffness_in = in.stiffness(rule.points);
+    const Stiffness<dim> stiffness_out = out.stiffness(rule.points);
+    const Coupling c = coupling(interface, stiffness_in, stiffness_out);
     const Basis basis = this->basis(in, rule.points);
 
     // The trace of factor (F(u) + share p [u]).
     const auto flux = [&](const Tensors<dim> &factor, const double share)
     {
       Matrix trace(in.n_components() * rule.size(), local.size());
-      write_trace(in, basis, rule, moduli_in, product(1, factor, c.weight_in),
-                  product(-share, factor, c.penalty), trace);
-      write_trace(out, basis, rule, moduli_out, product(1, factor, c.weight_out),
-                  product(share, factor, c.penalty), trace);
+      write_any_trace(in, basis, rule, stiffness_in, product(1, factor, c.weight_in),
+                      product(-share, factor, c.penalty), trace);
+      write_any_trace(out, basis, rule, stiffness_out, product(1, factor, c.weight_out),
+                      product(share, factor, c.penalty), trace);
       return trace;
     };
     if (local.wants_matrix())
@@ -82,7 +84,7 @@ public:
       hold_against_rounding(in, penalty, local);
       hold_against_rounding(out, penalty, local);
     }
-    if (in.material().surface.jump.given() || in.problem().manufactured)
+    if (in.has_data() && (in.material().surface.jump.given() || in.problem().manufactured))
       local.add_load(rule, interface.jump(rule), flux(c.bond, 1));
 
     // What the eigenstrains take from the mean traction, and what moves it off the plain mean.
@@ -118,7 +120,7 @@ public:
     const unsigned axis = face.face / 2;
     const double h = here.jacobian[axis][axis];
     const double modulus =
-        std::max(face.here.mean_moduli().longitudinal(), face.there.mean_moduli().longitudinal());
+        std::max(ghost_modulus(face.here, axis), ghost_modulus(face.there, axis));
 
     // The weight of order j is a tenth of the one before, times h^(2j - 1) / j!^2.
     double weight = first_jump_weight * face.support() * modulus * h;
@@ -148,14 +150,14 @@ private:
   /// faces are spared, oblique cuts set the bound, which is near k^3 + 1 / first_jump_weight.
   static constexpr double first_jump_weight = 0.05;
 
-  /// At each point of an interface, with a normal and a tangential value.
+  /// At each point of an interface.
   struct Coupling
   {
     Tensors<dim> weight_in;
     Tensors<dim> weight_out;
     Tensors<dim> penalty;
-    Tensors<dim> bond;       ///< K / (K + penalty) for a spring K; 1 if bonded.
-    Tensors<dim> compliance; ///< 1 / (K + penalty).
+    Tensors<dim> bond;       ///< K (K + penalty)^-1 for a spring K; 1 if bonded.
+    Tensors<dim> compliance; ///< (K + penalty)^-1.
   };
 
   static Tensors<dim> product(const double factor, Tensors<dim> a, const Tensors<dim> &b)
@@ -176,38 +178,48 @@ private:
     return space;
   }
 
-  Coupling coupling(const Interface<dim> &interface, const std::vector<Moduli> &moduli_in,
-                    const std::vector<Moduli> &moduli_out) const
+  /// One number for all components, which keeps the matrices of the faces small.
+  static double ghost_modulus(const Part<dim> &part, const unsigned axis)
+  {
+    if (!part.is_anisotropic())
+      return part.mean_moduli().longitudinal();
+    // Oblique cuts need some of the stiffness along the face; a tenth keeps gamma's margin.
+    const AnisotropicModuli<dim> law = part.mean_stiffness()[0];
+    return std::max(law.acoustic(Point<dim>::unit_vector(axis)).norm(), 0.1 * law.extremes()[1]);
+  }
+
+  Coupling coupling(const Interface<dim> &interface, const Stiffness<dim> &stiffness_in,
+                    const Stiffness<dim> &stiffness_out) const
   {
     const Rule<dim> &rule = interface.rule;
-    const auto springs = interface.stiffness(rule);
-    const double bound_in = penalty_bound(interface.inside, 0);
-    const double bound_out = penalty_bound(interface.outside, 0);
-    Coupling result;
+    const unsigned n = interface.inside.n_components();
+    const Tensors<dim> in = nitsche_penalty(interface.inside, rule, stiffness_in, gamma);
+    const Tensors<dim> out = nitsche_penalty(interface.outside, rule, stiffness_out, gamma);
+    const Tensors<dim> identity(rule.size(), by_direction<dim>(n, {}, 1, 1));
+    Coupling result{in, in, in, identity, Tensors<dim>(rule.size())};
     for (unsigned q = 0; q < rule.size(); ++q)
     {
-      // The penalty that each side would need if it bore all of the traction.
-      const double plain = gamma / interface.inside.cell.extent(rule.normals[q]);
-      const auto needs = [&](const Moduli &moduli, const double bound)
-      {
-        return std::array{std::max(plain, bound) * moduli.longitudinal(),
-                          std::max(plain, bound) * moduli.mu};
-      };
-      const std::array<double, 2> in = needs(moduli_in[q], bound_in);
-      const std::array<double, 2> out = needs(moduli_out[q], bound_out);
-      const auto weight_in = [&](unsigned i) { return out[i] / (in[i] + out[i]); };
-      const auto weight_out = [&](unsigned i) { return in[i] / (in[i] + out[i]); };
-      const auto penalty = [&](unsigned i) { return in[i] * weight_in(i); };
-      const auto append = [&](Tensors<dim> &tensors, const auto &value)
-      {
-        tensors.push_back(
-            by_direction(interface.inside.n_components(), rule.normals[q], value(0), value(1)));
-      };
-      append(result.weight_in, weight_in);
-      append(result.weight_out, weight_out);
-      append(result.penalty, penalty);
-      append(result.bond, [&](unsigned i) { return 1 / (1 + penalty(i) / springs[q][i]); });
-      append(result.compliance, [&](unsigned i) { return 1 / (springs[q][i] + penalty(i)); });
+      const Tensor<2, dim> inverse = inverse_on(n, in[q] + out[q]);
+      result.weight_in[q] = out[q] * inverse;
+      result.weight_out[q] = in[q] * inverse;
+      result.penalty[q] = result.weight_in[q] * in[q];
+    }
+    if (!interface.inside.material().surface.stiffness.given())
+      return result;
+
+    const auto springs = interface.stiffness(rule);
+    for (unsigned q = 0; q < rule.size(); ++q)
+    {
+      // K is stiff / soft, which are finite from K = 0 to infinity.
+      const double size = trace(result.penalty[q]);
+      const auto [along, across] = springs[q];
+      const Tensor<2, dim> stiff =
+          by_direction(n, rule.normals[q], 1 / (1 + size / along), 1 / (1 + size / across));
+      const Tensor<2, dim> soft =
+          by_direction(n, rule.normals[q], 1 / (size + along), 1 / (size + across));
+      const Tensor<2, dim> inverse = inverse_on(n, stiff + soft * result.penalty[q]);
+      result.bond[q] = transpose(inverse * stiff);
+      result.compliance[q] = inverse * soft;
     }
     return result;
   }

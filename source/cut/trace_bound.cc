@@ -7,9 +7,26 @@ namespace kerf::cut
 {
 namespace
 {
-bool has_fixed(const Condition &condition)
+bool is_held(const Condition &condition)
 {
-  return std::count(condition.fixed.begin(), condition.fixed.end(), true) > 0;
+  return std::count(condition.fixed.begin(), condition.fixed.end(), true) > 0 ||
+         condition.convection.given();
+}
+
+/// These two count the conditions of the heat, which has the same cut.
+bool holds_wall(const Problem &problem, const unsigned material)
+{
+  return is_held(problem.materials[material].surface.wall) ||
+         (problem.conduction && holds_wall(*problem.conduction, material));
+}
+
+bool holds_sides(const Problem &problem)
+{
+  return problem.sides == Problem::Sides::mirrored ||
+         problem.sides == Problem::Sides::uniform_strain ||
+         std::any_of(problem.boundaries.begin(), problem.boundaries.end(),
+                     [](auto &entry) { return is_held(entry.second); }) ||
+         (problem.conduction && holds_sides(*problem.conduction));
 }
 } // namespace
 
@@ -32,11 +49,10 @@ double trace_bound(const Problem &problem, const Cell<dim> &cell, const CutCell<
                         {
                           const Material &inside = problem.materials[patch.inside];
                           if (!(inside.is_void || problem.materials[patch.outside].is_void) ||
-                              has_fixed(inside.surface.wall))
+                              holds_wall(problem, patch.inside))
                             add(patch.rule);
                         });
-  if (std::any_of(problem.boundaries.begin(), problem.boundaries.end(),
-                  [](auto &entry) { return has_fixed(entry.second); }))
+  if (holds_sides(problem))
     std::for_each(piece.faces.begin(), piece.faces.end(), add);
   if (on_surface(0, 0) == 0)
     return 0;

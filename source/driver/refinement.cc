@@ -3,7 +3,8 @@
 #include <kerf/driver/refinement.h>
 #include <kerf/mesh/domain.h>
 #include <kerf/results/measures.h>
-#include <kerf/system/first_guess.h>
+
+#include "analysis.h"
 
 namespace kerf
 {
@@ -27,7 +28,8 @@ class Cycles
 public:
   Cycles(const std::string &name, const Method<dim> &method, const RunState &run)
       : name(name), method(method), run(run), problem(run.regions.problem),
-        settings(problem.refinement), domain(problem, method.space.cut.simplices)
+        settings(problem.refinement), domain(problem, method.space.cut.simplices),
+        plan(problem, name, method)
   {
   }
 
@@ -61,31 +63,26 @@ private:
     log::show_progress(run.observer && n_cells * std::pow(method.space.degree, dim) * dim > 1e5);
     log::progress(name + ", cycle " + std::to_string(cycle) + ": cutting " +
                   log::number(n_cells, 12) + " cells");
-    CutMesh<dim> cuts(mesh, run.regions, method.space.cut);
+    const CutMesh<dim> cuts(mesh, run.regions, method.space.cut);
     log::progress("numbering the unknowns");
-    Discretization<dim> discretization(cuts, method);
+    const auto discretization =
+        std::make_shared<Discretization<dim>>(cuts, method, plan.main.front().laws);
     size = {n_cells, static_cast<double>(cuts.n_global_cut_cells()),
-            static_cast<double>(discretization.numbering->global_size())};
+            static_cast<double>(discretization->numbering->global_size())};
     if (cycle > 0 && size.unknowns > most_unknowns())
       return stop_at_most_unknowns();
     run.capacity.check(name, method.space, cycle, size);
 
-    const auto has_exact = [](const Material &material) { return material.exact.given(); };
-    if (method.space.takes_offset &&
-        std::none_of(problem.materials.begin(), problem.materials.end(), has_exact))
-      cuts.offset = discretization.common_offset();
-
     Record record;
     record.method = name;
     record.cycle = cycle;
-    std::vector<Vector> solutions = std::exchange(guess, {}).interpolate(discretization);
-    const std::vector<double> estimates =
-        solve_cycle(discretization, solutions, run.stopwatch, record);
-    run.records.push_back(std::move(record));
+    Analysis<dim> analysis(plan, discretization, run.stopwatch, record);
+    const std::vector<double> estimates = analysis.run();
+    run.records.push_back(record);
 
     std::vector<Change> changes = mark(cuts, estimates);
     if (!is_finished)
-      guess = FirstGuess<dim>(discretization, solutions);
+      analysis.keep_guesses();
     return changes;
   }
 
@@ -194,7 +191,7 @@ private:
   const Problem &problem;
   const Refinement &settings;
   Domain<dim> domain;
-  FirstGuess<dim> guess;
+  Plan<dim> plan;
   unsigned cycle = 0;
   bool is_finished = false;
 

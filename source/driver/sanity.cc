@@ -1,6 +1,7 @@
 #include "sanity.h"
 
 #include <kerf/base/log.h>
+#include <kerf/geometry/vector.h>
 #include <kerf/system/bodies.h>
 
 namespace kerf
@@ -91,6 +92,34 @@ void check_reactions(const Discretization<dim> &discretization, Record &record)
                               "% of all forces. Refine the mesh, or compare with another method.");
 }
 
+template <int dim>
+void check_sides_are_solid(const CutMesh<dim> &cuts)
+{
+  const Problem &problem = cuts.regions.problem;
+  std::vector<double> open(2 * dim); // The voids' shares of the sides.
+  const Box box = cuts.mesh.bounding_box();
+  const Coordinates lengths = geometry::sides(box);
+  const double volume =
+      std::accumulate(lengths.begin(), lengths.begin() + dim, 1., std::multiplies());
+  for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
+    for (const Piece<dim> &piece : cuts[c].pieces)
+      if (problem.materials[piece.material].is_void)
+        for (unsigned face = 0; face < cuts.mesh.cell(c).n_faces(); ++face)
+          if (const unsigned side = cuts.mesh.boundary(c, face); side != none)
+            open[side] += piece.faces[face].measure() * lengths[side / 2] / volume;
+  parallel::sum(open);
+  constexpr double least_share = 1e-8; // What the cut leaves of a contact in a point.
+  const auto widest = std::max_element(open.begin(), open.end());
+  if (*widest > least_share)
+    throw InputError(problem.top_level_origins.at("Sides"),
+                     "voids make up " + log::number(100 * *widest, 2) + "% of the side " +
+                         box_boundary_names(dim)[widest - open.begin()] +
+                         ". They cannot carry a uniform stress, so this bound is 0. Set Sides = "
+                         "mirrored, or give the voids a small modulus.");
+}
+
+template void check_sides_are_solid(const CutMesh<2> &);
+template void check_sides_are_solid(const CutMesh<3> &);
 template void check_reactions(const Discretization<2> &, Record &);
 template void check_reactions(const Discretization<3> &, Record &);
 } // namespace kerf

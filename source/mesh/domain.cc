@@ -9,7 +9,7 @@ Domain<dim>::Domain(const Problem &problem, const bool simplices)
 {
   if (problem.mesh.file.empty())
     forest = std::make_unique<Forest<dim>>(
-        Lattice{problem.mesh.box, problem.mesh.cells, problem.homogenization});
+        Lattice{problem.mesh.box, problem.mesh.cells, problem.is_periodic()});
   else if (simplices)
     from_file = std::make_unique<FileDomain<dim>>(problem);
   else

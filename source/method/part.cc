@@ -2,6 +2,8 @@
 #include <kerf/cut/projection.h>
 #include <kerf/method/part.h>
 
+#include "material_laws.h"
+
 namespace kerf
 {
 namespace
@@ -41,7 +43,19 @@ const double *read_rows(const double *numbers, const unsigned n_rows, Tensor<2, 
       tensor[i][j] = *numbers++;
   return numbers;
 }
+
+template <int dim>
+Tensor<1, dim> offset_of(const Part<dim> &part)
+{
+  return part.loading != nullptr ? part.loading->offset : Tensor<1, dim>();
+}
 } // namespace
+
+template <int dim>
+const Problem &Part<dim>::problem() const
+{
+  return laws != nullptr ? laws->problem : cuts.regions.problem;
+}
 
 template <int dim>
 Points<dim> Part<dim>::data_points(const Points<dim> &points) const
@@ -96,24 +110,61 @@ Moduli Part<dim>::mean_moduli() const
 }
 
 template <int dim>
+Stiffness<dim> Part<dim>::stiffness(const Points<dim> &points) const
+{
+  return is_anisotropic() ? Stiffness<dim>(laws->moduli(*this, points))
+                          : Stiffness<dim>(moduli(points));
+}
+
+template <int dim>
+Stiffness<dim> Part<dim>::mean_stiffness() const
+{
+  using Table = typename Stiffness<dim>::Table;
+  return is_anisotropic() ? Stiffness<dim>(std::make_shared<Table>(1, laws->mean_moduli(*this)))
+                          : Stiffness<dim>(std::vector{mean_moduli()});
+}
+
+template <int dim>
+bool Part<dim>::has_constant_moduli() const
+{
+  return is_anisotropic() ? laws->has_constant_moduli(piece.material)
+                          : material().moduli.is_constant();
+}
+
+template <int dim>
+bool Part<dim>::has_constant_loads() const
+{
+  return (!has_data() ||
+          (material().source.is_constant() && material().eigenstrain.is_constant())) &&
+         (laws == nullptr || laws->has_constant_free_strain(*this));
+}
+
+template <int dim>
 Vectors<dim> Part<dim>::source(const Points<dim> &points) const
 {
-  return material().source.is_zero() ? Vectors<dim>()
-                                     : vectors_of(material().source, *this, points);
+  return material().source.is_zero() || !has_data() ? Vectors<dim>()
+                                                    : vectors_of(material().source, *this, points);
 }
 
 template <int dim>
 Tensors<dim> Part<dim>::eigenstrain(const Points<dim> &points) const
 {
-  if (mean_gradient.norm_square() > 0)
+  Tensors<dim> result;
+  if (has_data() && !material().eigenstrain.is_zero())
+  {
+    const std::vector<double> values = evaluate(material().eigenstrain, *this, points);
+    const unsigned n_rows = n_components();
+    result.resize(points.size());
+    const double *next = values.data();
+    for (Tensor<2, dim> &strain : result)
+      next = read_rows(next, n_rows, strain);
+  }
+  if (laws != nullptr)
+    laws->add_eigenstrain(*this, points, result);
+  if (result.empty() && mean_gradient.norm_square() > 0)
     return Tensors<dim>(points.size(), -mean_gradient);
-  if (material().eigenstrain.is_zero())
-    return {};
-  const std::vector<double> values = evaluate(material().eigenstrain, *this, points);
-  Tensors<dim> result(points.size());
-  const double *next = values.data();
   for (Tensor<2, dim> &strain : result)
-    next = read_rows(next, n_components(), strain);
+    strain -= mean_gradient;
   return result;
 }
 
@@ -123,13 +174,17 @@ Tensors<dim> Part<dim>::eigenstress(const Points<dim> &points) const
   Tensors<dim> result = eigenstrain(points);
   if (result.empty())
     return result;
-  std::vector<Moduli> law = moduli(points);
-  for (std::size_t q = 0; q < points.size(); ++q)
-  {
-    if (material().is_incompressible)
-      law[q].lambda = 0;
-    result[q] = law[q].stress(result[q]);
-  }
+  std::vector<Moduli> isotropic = is_anisotropic() ? std::vector<Moduli>() : moduli(points);
+  if (material().is_incompressible)
+    for (Moduli &each : isotropic)
+      each.lambda = 0;
+  const Stiffness<dim> law =
+      is_anisotropic() ? stiffness(points) : Stiffness<dim>(std::move(isotropic));
+  if (has_constant_moduli() && has_constant_loads())
+    std::fill(result.begin(), result.end(), law.stress(0, result[0]));
+  else
+    for (unsigned q = 0; q < points.size(); ++q)
+      result[q] = law.stress(q, result[q]);
   return result;
 }
 
@@ -153,6 +208,8 @@ std::vector<State<dim>> Part<dim>::exact(const Points<dim> &points) const
 template <int dim>
 Vectors<dim> Interface<dim>::jump(const Rule<dim> &where) const
 {
+  if (!inside.has_data())
+    return Vectors<dim>(where.size());
   const InterfaceLaw &law = inside.material().surface;
   Vectors<dim> result = vectors_of(law.jump, inside, where.points, where.normals);
   // Behind a spring the exact solutions' own jump is what the spring is to produce.
@@ -179,6 +236,8 @@ Vectors<dim> Interface<dim>::jump(const Rule<dim> &where) const
 template <int dim>
 Vectors<dim> Interface<dim>::traction_jump(const Rule<dim> &where) const
 {
+  if (!inside.has_data())
+    return Vectors<dim>(where.size());
   const InterfaceLaw &law = inside.material().surface;
   const Cell<dim> &cell = inside.cell;
   Vectors<dim> result = vectors_of(law.traction_jump, inside, where.points, where.normals);
@@ -241,7 +300,10 @@ bool Boundary<dim>::has_own_nodes() const
 template <int dim>
 Vectors<dim> Boundary<dim>::value(const Points<dim> &points) const
 {
+  if (!part.has_data())
+    return Vectors<dim>(points.size());
   const auto &is_exact = condition.value_is_exact;
+  const Tensor<1, dim> offset = offset_of(part);
   Vectors<dim> result =
       vectors_of(condition.value, part, points, face == none ? rule.normals : Vectors<dim>());
   const auto exact =
@@ -251,15 +313,17 @@ Vectors<dim> Boundary<dim>::value(const Points<dim> &points) const
       if (!is_fixed(c))
         result[q][c] = 0;
       else
-        result[q][c] = (is_exact[c] ? exact[q].value[c] : result[q][c]) - part.cuts.offset[c];
+        result[q][c] = (is_exact[c] ? exact[q].value[c] : result[q][c]) - offset[c];
   return result;
 }
 
 template <int dim>
 Vectors<dim> Boundary<dim>::load(const Rule<dim> &where) const
 {
+  if (part.loading != nullptr && part.loading->side_stress.norm_square() > 0 && face != none)
+    return Vectors<dim>(where.size(), part.loading->side_stress * part.cell.normal(face));
   const auto first = condition.fixed.begin();
-  if ((condition.load.is_zero() && !condition.load_is_exact) ||
+  if ((condition.load.is_zero() && !condition.load_is_exact) || !part.has_data() ||
       std::count(first, first + part.n_components(), false) == 0)
     return {};
   Vectors<dim> result = vectors_of(condition.load, part, where.points, where.normals);
@@ -271,6 +335,25 @@ Vectors<dim> Boundary<dim>::load(const Rule<dim> &where) const
     for (unsigned c = 0; c < dim; ++c)
       if (is_fixed(c))
         result[q][c] = 0;
+  }
+  return result;
+}
+
+template <int dim>
+std::vector<std::array<double, 2>> Boundary<dim>::convection(const Rule<dim> &where) const
+{
+  if (!condition.convection.given())
+    return {};
+  const std::vector<double> values =
+      evaluate(condition.convection, part, where.points, where.normals);
+  std::vector<std::array<double, 2>> result(where.size());
+  for (std::size_t q = 0; q < where.size(); ++q)
+  {
+    result[q] = {values[2 * q], part.has_data() ? values[2 * q + 1] - offset_of(part)[0] : 0};
+    if (result[q][0] < 0)
+      throw InputError(condition.convection.origin(),
+                       "h is negative at " + text_of(part.cell.to_real(where.points[q])) +
+                           ". It must be 0 or more on the whole surface.");
   }
   return result;
 }

@@ -1,5 +1,6 @@
 #include <kerf/base/simd.h>
 #include <kerf/method/states.h>
+#include <kerf/method/stiffness.h>
 
 #include "base/aligned_register.h"
 #include "box_shapes.h"
@@ -70,22 +71,46 @@ template <int dim>
 void apply_material_law(const Part<dim> &part, const Points<dim> &points,
                         std::vector<State<dim>> &states)
 {
-  const std::vector<Moduli> moduli = part.moduli(points);
-  const Tensors<dim> eigenstrain = part.eigenstrain(points);
+  if (points.empty())
+    return;
+  // What is constant is taken at one point.
+  const Points<dim> first{points.front()};
+  const bool has_one_law = part.has_constant_moduli();
+  const bool has_one_strain = has_one_law && part.has_constant_loads();
+  const std::vector<Moduli> moduli = part.moduli(has_one_law ? first : points);
+  Tensors<dim> eigenstrain = part.eigenstrain(has_one_strain ? first : points);
+  eigenstrain.resize(std::max<std::size_t>(eigenstrain.size(), 1));
+  const unsigned law_step = has_one_law ? 0 : 1;
+  const unsigned strain_step = eigenstrain.size() == 1 ? 0 : 1;
+  if (part.is_anisotropic())
+  {
+    const Stiffness<dim> law = part.stiffness(points);
+    for (unsigned q = 0; q < points.size(); ++q)
+    {
+      const Tensor<2, dim> elastic = states[q].gradient - eigenstrain[q * strain_step];
+      states[q].stress = law[q].stress(elastic);
+      states[q].pressure = -moduli[q * law_step].lambda * trace(elastic);
+    }
+    return;
+  }
   for (unsigned q = 0; q < points.size(); ++q)
   {
     State<dim> &state = states[q];
-    const Moduli &law = moduli[q];
+    const Moduli &law = moduli[q * law_step];
     double elastic[dim][dim];
     double volume_change = 0;
+#pragma GCC unroll 3
     for (unsigned i = 0; i < dim; ++i)
     {
+#pragma GCC unroll 3
       for (unsigned j = 0; j < dim; ++j)
-        elastic[i][j] = state.gradient[i][j] - (eigenstrain.empty() ? 0 : eigenstrain[q][i][j]);
+        elastic[i][j] = state.gradient[i][j] - eigenstrain[q * strain_step][i][j];
       volume_change += elastic[i][i];
     }
     state.pressure = -law.lambda * volume_change;
+#pragma GCC unroll 3
     for (unsigned i = 0; i < dim; ++i)
+#pragma GCC unroll 3
       for (unsigned j = 0; j < dim; ++j)
         state.stress[i][j] = law.mu * (elastic[i][j] + (law.is_diffusion ? 0 : elastic[j][i])) -
                              (i == j ? state.pressure : 0);

@@ -1,7 +1,8 @@
 #include <kerf/base/simd.h>
-#include <kerf/mesh/nodes.h>
 #include <kerf/method/terms.h>
 #include <kerf/method/traces.h>
+
+#include "input/voigt.h"
 
 namespace kerf
 {
@@ -20,22 +21,63 @@ Matrix gradient_products(const Basis &basis, const Rule<dim> &rule,
   return gram_matrix(std::move(gradients), weights);
 }
 
-/// Nitsche's symmetric terms for the fixed components, given the traces of u and of its traction
-/// and the @p penalty at each point.
+/// One law for all points is applied after the integration.
 template <int dim>
-void add_nitsche(const Boundary<dim> &boundary, const Matrix &value, const Matrix &traction,
-                 const Tensors<dim> &penalty, LocalSystem &local)
+Matrix uniform_stiffness_matrix(const Basis &basis, const Rule<dim> &rule,
+                                const AnisotropicModuli<dim> &law)
 {
-  const Rule<dim> &rule = boundary.rule;
-  Tensors<dim> fixed(rule.size());
-  for (Tensor<2, dim> &projection : fixed)
-    for (unsigned c = 0; c < dim; ++c)
-      projection[c][c] = boundary.is_fixed(c) ? 1 : 0;
-  const Matrix held = fixed * value;
-  const Matrix penalized = penalty * held;
-  local.add_symmetric(rule, 0.5 * penalized - traction, held);
-  local.add_load(rule, boundary.value(rule.points), penalized - traction);
-  local.add_load(rule, eigentraction(boundary.part, rule), -1 * held);
+  const unsigned n = basis.size();
+  const unsigned n_components = law.is_diffusion ? 1 : dim;
+  Matrix gradients = basis.gradients();
+  gradients.reshape(rule.size(), dim * n);
+  const Matrix products = gram_matrix(std::move(gradients), rule.weights);
+  Matrix result(n_components * n, n_components * n);
+  for (unsigned a = 0; a < n_components; ++a)
+    for (unsigned b = 0; b <= a; ++b)
+    {
+      std::array<double, dim * dim> factors{};
+      for (unsigned k = 0; k < dim * dim; ++k)
+        factors[k] = law.entries[law.index(a, k / dim)][law.index(b, k % dim)];
+      for (unsigned i = 0; i < n; ++i)
+        for (unsigned j = 0; j < n; ++j)
+        {
+          double sum = 0;
+#pragma GCC unroll 9
+          for (unsigned k = 0; k < dim * dim; ++k)
+            sum += factors[k] * products(n * (k / dim) + i, n * (k % dim) + j);
+          result(n_components * i + a, n_components * j + b) = sum;
+          result(n_components * j + b, n_components * i + a) = sum;
+        }
+    }
+  return result;
+}
+
+/// The Gram matrix of the shape functions' stresses, scaled to their energy.
+template <int dim>
+Matrix varying_stiffness_matrix(const Basis &basis, const Rule<dim> &rule,
+                                const Stiffness<dim> &stiffness)
+{
+  const unsigned n = basis.size();
+  const unsigned n_rows = stiffness[0].size();
+  const unsigned n_components = stiffness[0].is_diffusion ? 1 : dim;
+  Matrix scaled(n_rows * rule.size(), n_components * n);
+  std::vector<double> weights;
+  for (unsigned q = 0; q < rule.size(); ++q)
+  {
+    const AnisotropicModuli<dim> &law = stiffness[q];
+    const auto root = law.inverse_root();
+    for (unsigned r = 0; r < n_rows; ++r)
+    {
+      const auto of_strain = voigt::product(law.entries, root[r]);
+      for (unsigned c = 0; c < n_components; ++c)
+        for (unsigned d = 0; d < dim; ++d)
+          for (unsigned i = 0; i < n; ++i)
+            scaled(n_rows * q + r, n_components * i + c) +=
+                of_strain[law.index(c, d)] * basis.gradients()(dim * q + d, i);
+      weights.push_back(rule.weights[q]);
+    }
+  }
+  return gram_matrix(std::move(scaled), weights);
 }
 } // namespace
 
@@ -75,20 +117,38 @@ Matrix stiffness_matrix(const Basis &basis, const Rule<dim> &rule,
 }
 
 template <int dim>
+Matrix bulk_matrix(const Basis &basis, const Rule<dim> &rule, const Stiffness<dim> &stiffness)
+{
+  return stiffness.is_isotropic() ? stiffness_matrix(basis, rule, stiffness.moduli())
+         : stiffness.is_uniform() ? uniform_stiffness_matrix(basis, rule, stiffness[0])
+                                  : varying_stiffness_matrix(basis, rule, stiffness);
+}
+
+template <int dim>
 void add_body_load(const Part<dim> &part, const Basis &basis, LocalSystem &local)
 {
   const Rule<dim> &rule = part.piece.rule;
   const unsigned n = part.n_components();
   add_value_load(part, basis, rule, part.source(rule.points), local);
-  if (const Tensors<dim> stress = part.eigenstress(rule.points); !stress.empty())
-  {
-    Matrix data(dim * rule.size(), n);
-    for (unsigned row = 0; row < data.n_rows(); ++row)
-      for (unsigned c = 0; c < n; ++c)
-        data(row, c) = rule.weights[row / dim] * stress[row / dim][c][row % dim];
-    const Matrix load = transposed_product(basis.gradients(), data);
-    simd::add_multiple(n * basis.size(), 1, load.row(0), &local.load[part.first_unknown]);
-  }
+  if (rule.empty())
+    return;
+  const bool is_uniform = part.has_constant_moduli() && part.has_constant_loads();
+  const Tensors<dim> stress =
+      part.eigenstress(is_uniform ? Points<dim>{rule.points.front()} : rule.points);
+  if (stress.empty())
+    return;
+
+  // A uniform stress needs the integrals of the gradients alone.
+  Matrix integrals(is_uniform ? dim : 0, basis.size());
+  for (unsigned q = 0; q < rule.size() && is_uniform; ++q)
+    simd::add_multiple(dim * basis.size(), rule.weights[q], basis.gradients().row(dim * q),
+                       integrals.row(0));
+  Matrix data(dim * stress.size(), n);
+  for (unsigned row = 0; row < data.n_rows(); ++row)
+    for (unsigned c = 0; c < n; ++c)
+      data(row, c) = (is_uniform ? 1 : rule.weights[row / dim]) * stress[row / dim][c][row % dim];
+  const Matrix load = transposed_product(is_uniform ? integrals : basis.gradients(), data);
+  simd::add_multiple(n * basis.size(), 1, load.row(0), &local.load[part.first_unknown]);
 }
 
 template <int dim>
@@ -99,7 +159,7 @@ void add_bulk(const Method<dim> &method, const Part<dim> &part, LocalSystem &loc
     return;
   const Basis basis = method.basis(part, rule.points);
   if (local.wants_matrix())
-    local.add(stiffness_matrix(basis, rule, part.moduli(rule.points)), part.first_unknown,
+    local.add(bulk_matrix(basis, rule, part.stiffness(rule.points)), part.first_unknown,
               part.first_unknown);
   add_body_load(part, basis, local);
 }
@@ -178,114 +238,6 @@ Tensor<2, dim> by_direction(const unsigned n_components, const Tensor<1, dim> &n
   return result;
 }
 
-template <int dim>
-void fix_nodes(const Boundary<dim> &boundary, const unsigned degree, LocalSystem &local)
-{
-  const Part<dim> &part = boundary.part;
-  std::vector<unsigned> nodes;
-  Points<dim> points;
-  for (unsigned node = 0; node < part.cell.n_nodes(degree); ++node)
-    if (part.cell.face_has_node(boundary.face, degree, node))
-    {
-      nodes.push_back(node);
-      points.push_back(node_point(part.cell, degree, node));
-    }
-  const Vectors<dim> values = boundary.value(points);
-  for (unsigned i = 0; i < nodes.size(); ++i)
-    for (unsigned c = 0; c < part.n_components(); ++c)
-      if (boundary.is_fixed(c))
-        local.fix(part.first_unknown + part.n_components() * nodes[i] + c, values[i][c]);
-}
-
-template <int dim>
-void add_boundary_condition(const Method<dim> &method, const Boundary<dim> &boundary,
-                            const double gamma, LocalSystem &local)
-{
-  const Part<dim> &part = boundary.part;
-  const Rule<dim> &rule = boundary.rule;
-  const bool at_nodes = boundary.has_fixed() && boundary.has_own_nodes();
-  const bool weakly = boundary.has_fixed() && !at_nodes;
-  if (at_nodes)
-    fix_nodes(boundary, method.space.fields.front().degree, local);
-  const Vectors<dim> load = boundary.load(rule);
-  if (rule.empty() || (load.empty() && !weakly))
-    return;
-
-  const Basis basis = method.basis(part, rule.points);
-  add_value_load(part, basis, rule, load, local);
-  if (!weakly)
-    return;
-  const std::vector<Moduli> moduli = part.moduli(rule.points);
-  const double bound = penalty_bound(part, 0);
-  const Surroundings surroundings = part.cell.is_simplex ? part.surroundings() : Surroundings();
-  Tensors<dim> penalty(rule.size());
-  for (unsigned q = 0; q < rule.size(); ++q)
-  {
-    const double h = part.cell.extent(rule.normals[q]);
-    penalty[q] =
-        std::max(gamma * thinness(surroundings, h) / h, bound) *
-        by_direction(part.n_components(), rule.normals[q], moduli[q].longitudinal(), moduli[q].mu);
-  }
-  add_nitsche(boundary, value_trace(part, basis, local),
-              traction_trace(part, basis, rule, moduli, local), penalty, local);
-}
-
-template <int dim>
-double penalty_bound(const Part<dim> &part, const double plain)
-{
-  if (part.piece.is_plain)
-    return plain;
-  double spread = 1;
-  if (!part.material().moduli.is_constant() && !part.piece.rule.empty())
-  {
-    const std::vector<Moduli> moduli = part.moduli(part.piece.rule.points);
-    const auto [least, most] = std::minmax_element(moduli.begin(), moduli.end(),
-                                                   [](auto &a, auto &b) { return a.mu < b.mu; });
-    spread = most->mu / least->mu;
-  }
-  // The traction then takes half of the piece's energy, and leaves half to those that lean on it.
-  return std::max(plain, 2 * spread * part.piece.trace_bound);
-}
-
-template <int dim>
-double hold_weight(const Part<dim> &part, const Moduli &moduli)
-{
-  return Piece<dim>::hold * part.piece.support * part.n_components() * moduli.longitudinal();
-}
-
-template <int dim>
-void add_hold(const Part<dim> &part, const unsigned degree, const double weight, LocalSystem &local)
-{
-  static std::map<std::pair<unsigned, Coordinates>, Matrix> matrices;
-  const Cell<dim> &cell = part.cell;
-  Matrix &matrix =
-      matrices[{degree, to_coordinates(Point<dim>(cell.jacobian * cell.unit_center()))}];
-  if (matrix.empty())
-  {
-    const Rule<dim> whole = whole_cell_rule(cell, degree + 1);
-    Matrix deviation = lagrange_basis(cell, degree, whole.points).gradients();
-    Matrix mean(dim, deviation.n_columns());
-    std::vector<double> weights(deviation.n_rows());
-    for (unsigned row = 0; row < weights.size(); ++row)
-    {
-      weights[row] = whole.weights[row / dim];
-      simd::add_multiple(mean.n_columns(), weights[row] / cell.measure(), deviation.row(row),
-                         mean.row(row % dim));
-    }
-    for (unsigned row = 0; row < weights.size(); ++row)
-      simd::add_multiple(mean.n_columns(), -1, mean.row(row % dim), deviation.row(row));
-    matrix = gram_matrix(std::move(deviation), weights);
-  }
-  local.add_to_each_component(weight * matrix, part.n_components(), part.first_unknown);
-}
-
-double thinness(const Surroundings &surroundings, const double h)
-{
-  return surroundings.volume > 0
-             ? std::max(1., h * surroundings.surface / (4 * surroundings.volume))
-             : 1;
-}
-
 #define KERF_INSTANTIATE(dim)                                                                      \
   template Matrix stiffness_matrix(const Basis &, const Rule<dim> &, const std::vector<Moduli> &); \
   template void add_body_load(const Part<dim> &, const Basis &, LocalSystem &);                    \
@@ -297,12 +249,7 @@ double thinness(const Surroundings &surroundings, const double h)
   template Matrix operator*(const Tensors<dim> &, const Matrix &);                                 \
   template Vectors<dim> operator*(const Tensors<dim> &, Vectors<dim>);                             \
   template Tensor<2, dim> by_direction(unsigned, const Tensor<1, dim> &, double, double);          \
-  template double penalty_bound(const Part<dim> &, double);                                        \
-  template double hold_weight(const Part<dim> &, const Moduli &);                                  \
-  template void add_hold(const Part<dim> &, unsigned, double, LocalSystem &);                      \
-  template void fix_nodes(const Boundary<dim> &, unsigned, LocalSystem &);                         \
-  template void add_boundary_condition(const Method<dim> &, const Boundary<dim> &, double,         \
-                                       LocalSystem &);
+  template Matrix bulk_matrix(const Basis &, const Rule<dim> &, const Stiffness<dim> &);
 KERF_INSTANTIATE(2)
 KERF_INSTANTIATE(3)
 #undef KERF_INSTANTIATE

@@ -3,40 +3,61 @@
 
 namespace kerf
 {
-template <int dim>
-void write_trace(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
-                 const std::vector<Moduli> &moduli, const Tensors<dim> &of_traction,
-                 const Tensors<dim> &of_value, Matrix &trace)
+namespace
+{
+/// stress_of(q, gradient) is the law at point q.
+template <int dim, typename Law>
+void write_trace_of(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
+                    const Law &stress_of, const Tensors<dim> &of_traction,
+                    const Tensors<dim> &of_value, Matrix &trace)
 {
   const unsigned n = part.n_components();
   const std::size_t n_shapes = basis.size();
   for (unsigned q = 0; q < rule.size(); ++q)
   {
-    const Tensor<1, dim> shear = moduli[q].mu * rule.normals[q];
-    const Tensor<2, dim> &a = of_traction[q];
-    const Tensor<1, dim> bulk = moduli[q].lambda * (a * rule.normals[q]);
     const double *values = basis.values().row(q);
     const double *gradients = basis.gradients().row(dim * q);
     for (unsigned r = 0; r < n; ++r)
+    {
+      // The law is symmetric: a . stress(u) n is stress(a (x) n) : grad u.
+      const Tensor<2, dim> of_gradient =
+          stress_of(q, outer_product(of_traction[q][r], rule.normals[q]));
       for (unsigned c = 0; c < n; ++c)
       {
-        Tensor<1, dim> of_gradient = a[r][c] * shear;
-        if (n > 1)
-        {
-          of_gradient += shear[c] * a[r];
-          of_gradient[c] += bulk[r];
-        }
         const double b = of_value[q][r][c];
         double *row = trace.row(n * q + r) + part.first_unknown + c;
         for (std::size_t i = 0; i < n_shapes; ++i)
         {
           double sum = b * values[i];
+#pragma GCC unroll 3
           for (unsigned d = 0; d < dim; ++d)
-            sum += of_gradient[d] * gradients[d * n_shapes + i];
+            sum += of_gradient[c][d] * gradients[d * n_shapes + i];
           row[n * i] = sum;
         }
       }
+    }
   }
+}
+} // namespace
+
+template <int dim>
+void write_trace(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
+                 const std::vector<Moduli> &moduli, const Tensors<dim> &of_traction,
+                 const Tensors<dim> &of_value, Matrix &trace)
+{
+  const auto law = [&](const unsigned q, const Tensor<2, dim> &gradient)
+  { return moduli[q].stress(gradient); };
+  write_trace_of(part, basis, rule, law, of_traction, of_value, trace);
+}
+
+template <int dim>
+void write_any_trace(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
+                     const Stiffness<dim> &stiffness, const Tensors<dim> &of_traction,
+                     const Tensors<dim> &of_value, Matrix &trace)
+{
+  const auto law = [&](const unsigned q, const Tensor<2, dim> &gradient)
+  { return stiffness.stress(q, gradient); };
+  write_trace_of(part, basis, rule, law, of_traction, of_value, trace);
 }
 
 template <int dim>
@@ -64,7 +85,7 @@ template <int dim>
 void add_value_load(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
                     const Vectors<dim> &data, LocalSystem &local)
 {
-  if (data.empty())
+  if (std::all_of(data.begin(), data.end(), [](auto &each) { return each == Tensor<1, dim>(); }))
     return;
   const unsigned n = part.n_components();
   Matrix weighted(rule.size(), n);
@@ -79,6 +100,9 @@ void add_value_load(const Part<dim> &part, const Basis &basis, const Rule<dim> &
   template void write_trace(const Part<dim> &, const Basis &, const Rule<dim> &,                   \
                             const std::vector<Moduli> &, const Tensors<dim> &,                     \
                             const Tensors<dim> &, Matrix &);                                       \
+  template void write_any_trace(const Part<dim> &, const Basis &, const Rule<dim> &,               \
+                                const Stiffness<dim> &, const Tensors<dim> &,                      \
+                                const Tensors<dim> &, Matrix &);                                   \
   template void add_symmetric_with_jump(const Interface<dim> &, const Basis &, Matrix,             \
                                         LocalSystem &);                                            \
   template void add_value_load(const Part<dim> &, const Basis &, const Rule<dim> &,                \

@@ -9,61 +9,92 @@ namespace kerf
 {
 namespace
 {
-double dot(const Matrix &a, const Matrix &b)
+/// Adds to @p sums the sum over the rows of a times b, times weight(row).
+template <typename Weight>
+void add_column_products(const Weight &weight, const Matrix &a, const Matrix &b, double *sums)
 {
-  return std::transform_reduce(a.row(0), a.row(a.n_rows()), b.row(0), 0.);
+  simd::run(
+      [&, n = a.n_columns()](auto)
+      {
+        for (unsigned i = 0; i < a.n_rows(); ++i)
+        {
+          const double *left = a.row(i);
+          const double *right = b.row(i);
+          const double factor = weight(i);
+#pragma omp simd
+          for (std::size_t c = 0; c < n; ++c)
+            sums[c] += factor * left[c] * right[c];
+        }
+      });
 }
 
-void add_to_rows(const double factor, const std::vector<double> &row, Matrix &matrix)
+/// For loops that simd::run() compiles as a whole.
+void add_to_row(const std::size_t n, const double factor, const double *from, double *to)
 {
-  for (unsigned i = 0; i < matrix.n_rows(); ++i)
-    for (unsigned c = 0; c < row.size(); ++c)
-      matrix(i, c) += factor * row[c];
+#pragma omp simd
+  for (std::size_t c = 0; c < n; ++c)
+    to[c] += factor * from[c];
 }
 
-/// The weighted sum of the squared roughness of all lines of n points in each box. Points that
-/// follow each other in a line are @p stride rows apart.
-template <unsigned n>
-double roughness_of_lines(const Matrix &roughness, const std::vector<double> &line_weights,
-                          const Matrix &lower, const Matrix &upper, const unsigned stride)
+/// Adds factor a b, or factor a^T b, to @p sum, for an @p a that is mostly 0.
+void add_sparse_product(const double factor, const Matrix &a, const bool is_transposed,
+                        const Matrix &b, Matrix &sum)
 {
-  using Pair = simd::Lanes<2>;
-  const unsigned m = lower.n_columns();
-  const auto squares = [&](const unsigned first, const auto &load)
-  {
-    decltype(load(lower.row(0))) sum{};
-#pragma GCC unroll 5
-    for (unsigned i = 0; i < n; ++i)
-    {
-      const double *weights = roughness.row(0) + std::size_t{2} * n * i;
-      decltype(sum) value{};
-#pragma GCC unroll 5
-      for (unsigned j = 0; j < n; ++j)
-        value += weights[j] * load(lower.row(first + j * stride)) +
-                 weights[n + j] * load(upper.row(first + j * stride));
-      sum += value * value;
-    }
-    return sum;
-  };
-
-  Pair::Doubles total{};
   simd::run(
       [&](auto)
       {
-        const double *weight = line_weights.data();
-        Pair::Doubles sum{};
-        for (unsigned slab = 0; slab < lower.n_rows(); slab += stride * n)
-          for (unsigned first = slab; first < slab + stride; ++first, ++weight)
-          {
-            for (unsigned c = 0; c + 1 < m; c += 2)
-              sum +=
-                  *weight * squares(first, [c](const double *row) { return Pair::load(row + c); });
-            if (m % 2 == 1)
-              sum[0] += *weight * squares(first, [m](const double *row) { return row[m - 1]; });
-          }
-        total = sum;
+        for (unsigned i = 0; i < a.n_rows(); ++i)
+          for (unsigned j = 0; j < a.n_columns(); ++j)
+            if (a(i, j) != 0)
+              add_to_row(b.n_columns(), factor * a(i, j), b.row(is_transposed ? i : j),
+                         sum.row(is_transposed ? j : i));
       });
-  return Pair::sum(total);
+}
+
+/// Adds the weighted sum of the squared roughness of all lines of n points in each box to
+/// @p squares, by column. Points that follow each other in a line are @p stride rows apart.
+template <unsigned n>
+void add_roughness(const Matrix &roughness, const std::vector<double> &line_weights,
+                   const BoxFit &lower, const BoxFit &upper, const unsigned stride, double *squares)
+{
+  const auto add_columns = [&](const unsigned column, auto zero)
+  {
+    using Numbers = decltype(zero);
+    const auto load = [&](const double *row)
+    {
+      Numbers numbers;
+      std::memcpy(&numbers, row + column, sizeof(Numbers));
+      return numbers;
+    };
+    const double *weight = line_weights.data();
+    Numbers sum{};
+    for (unsigned slab = 0; slab < lower.values.n_rows(); slab += stride * n)
+      for (unsigned first = slab; first < slab + stride; ++first, ++weight)
+#pragma GCC unroll 5
+        for (unsigned i = 0; i < n; ++i)
+        {
+          const double *weights = roughness.row(0) + std::size_t{2} * n * i;
+          Numbers value{};
+#pragma GCC unroll 5
+          for (unsigned j = 0; j < n; ++j)
+            value += weights[j] * load(lower.values.row(first + j * stride)) +
+                     weights[n + j] * load(upper.values.row(first + j * stride));
+          sum += *weight * value * value;
+        }
+    sum = load(squares) + lower.volume * sum;
+    std::memcpy(squares + column, &sum, sizeof(Numbers));
+  };
+  simd::run(
+      [&, m = lower.values.n_columns()](auto lanes)
+      {
+        unsigned c = 0;
+        for (; c + lanes.width <= m; c += lanes.width)
+          add_columns(c, typename decltype(lanes)::Doubles{});
+        for (; c + 2 <= m; c += 2)
+          add_columns(c, simd::Lanes<2>::Doubles{});
+        if (c < m)
+          add_columns(c, 0.);
+      });
 }
 } // namespace
 
@@ -143,30 +174,36 @@ Matrix BoxFitter<dim>::lagrange(const Points<dim> &points) const
 }
 
 template <int dim>
-BoxFit BoxFitter<dim>::fit(const Rule<dim> &rule, Matrix samples, double &distance) const
+BoxFit BoxFitter<dim>::fit_columns(const Rule<dim> &rule, Matrix samples,
+                                   std::vector<double> &squares) const
 {
   // Without the mean, so that the damping leaves a constant field alone.
   const double volume = rule.measure();
-  std::vector<double> mean(samples.n_columns());
-  for (unsigned q = 0; q < rule.size(); ++q)
-    for (unsigned c = 0; c < mean.size(); ++c)
-      mean[c] += rule.weights[q] / volume * samples(q, c);
-  add_to_rows(-1, mean, samples);
+  const unsigned n = samples.n_columns();
+  std::vector<double> mean(n);
+  Matrix weighted(rule.size(), n);
+  simd::run(
+      [&](auto)
+      {
+        for (unsigned q = 0; q < rule.size(); ++q)
+          add_to_row(n, rule.weights[q] / volume, samples.row(q), mean.data());
+        for (unsigned q = 0; q < rule.size(); ++q)
+        {
+          add_to_row(n, -1, mean.data(), samples.row(q));
+          add_to_row(n, rule.weights[q], samples.row(q), weighted.row(q));
+        }
+      });
 
-  const auto weighted = [&](Matrix matrix)
-  {
-    for (unsigned q = 0; q < rule.size(); ++q)
-      for (unsigned c = 0; c < mean.size(); ++c)
-        matrix(q, c) *= rule.weights[q];
-    return matrix;
-  };
   const Matrix basis = lagrange(rule.points);
-  BoxFit result{transposed_product(basis, weighted(samples)), gram_matrix(basis, rule.weights),
-                volume};
+  BoxFit result{transposed_product(basis, weighted), gram_matrix(basis, rule.weights), volume};
   solve_normal_equations(result.gram, result.values);
   samples.add(-1, basis * result.values);
-  distance += std::abs(dot(samples, weighted(samples)));
-  add_to_rows(1, mean, result.values);
+  std::vector<double> left(n);
+  add_column_products([&](unsigned q) { return rule.weights[q]; }, samples, samples, left.data());
+  for (unsigned c = 0; c < n; ++c)
+    squares[c] += std::abs(left[c]);
+  for (unsigned i = 0; i < result.values.n_rows(); ++i)
+    add_to_row(n, 1, mean.data(), result.values.row(i));
   return result;
 }
 
@@ -182,32 +219,72 @@ Matrix BoxFitter<dim>::gram_of(const BoxFit &fit) const
 }
 
 template <int dim>
+void BoxFitter<dim>::add_distances(const BoxFit &a, const BoxFit &b, const Point<dim> &origin,
+                                   const double scale, std::vector<double> &squares) const
+{
+  Matrix &extension = extensions[{to_coordinates(origin), scale}];
+  if (extension.empty())
+  {
+    Points<dim> points = unit.points;
+    for (Point<dim> &point : points)
+      point = origin + scale * point;
+    extension = lagrange(points);
+  }
+  const Matrix gram = gram_of(b);
+  Matrix half(gram.n_rows(), gram.n_rows());
+  add_sparse_product(1, extension, true, gram, half);
+  Matrix both = gram_of(a);
+  add_sparse_product(1, extension, true, half.transposed(), both);
+
+  // The polynomial is a's plus a correction.
+  Matrix gap = b.values;
+  add_sparse_product(-1, extension, false, a.values, gap);
+  const Matrix weighted_gap = gram * gap;
+  Matrix moments(gap.n_rows(), gap.n_columns());
+  add_sparse_product(1, extension, true, weighted_gap, moments);
+  orthogonalize_moments(std::move(both), moments);
+  std::vector<double> left(gap.n_columns());
+  add_column_products([](unsigned) { return 1.; }, gap, weighted_gap, left.data());
+  add_column_products([](unsigned) { return -1.; }, moments, moments, left.data());
+  for (unsigned c = 0; c < left.size(); ++c)
+    squares[c] += std::max(left[c], 0.);
+}
+
+template <int dim>
+void BoxFitter<dim>::add_distances_along(const unsigned axis, const BoxFit &lower,
+                                         const BoxFit &upper, std::vector<double> &squares) const
+{
+  static constexpr std::array kernels{add_roughness<2>, add_roughness<3>, add_roughness<4>,
+                                      add_roughness<5>};
+  kernels.at(n_ticks - 2)(roughness, line_weights, lower, upper, power(n_ticks, axis),
+                          squares.data());
+}
+
+template <int dim>
+BoxFit BoxFitter<dim>::fit(const Rule<dim> &rule, Matrix samples, double &distance) const
+{
+  std::vector<double> squares(samples.n_columns());
+  BoxFit result = fit_columns(rule, std::move(samples), squares);
+  distance = std::accumulate(squares.begin(), squares.end(), distance);
+  return result;
+}
+
+template <int dim>
 double BoxFitter<dim>::distance(const BoxFit &a, const BoxFit &b, const Point<dim> &origin,
                                 const double scale) const
 {
-  Points<dim> points = unit.points;
-  for (Point<dim> &point : points)
-    point = origin + scale * point;
-  const Matrix extension = lagrange(points);
-  const Matrix gram = gram_of(b);
-
-  // The polynomial is a's plus a correction.
-  const Matrix gap = b.values - extension * a.values;
-  const Matrix weighted_gap = gram * gap;
-  const Matrix moments = transposed_product(extension, weighted_gap);
-  Matrix correction = moments;
-  solve_normal_equations(gram_of(a) + transposed_product(extension, gram * extension), correction);
-  return std::max(dot(gap, weighted_gap) - dot(moments, correction), 0.);
+  std::vector<double> squares(a.values.n_columns());
+  add_distances(a, b, origin, scale, squares);
+  return std::accumulate(squares.begin(), squares.end(), 0.);
 }
 
 template <int dim>
 double BoxFitter<dim>::distance_along(const unsigned axis, const BoxFit &lower,
                                       const BoxFit &upper) const
 {
-  static constexpr std::array kernels{roughness_of_lines<2>, roughness_of_lines<3>,
-                                      roughness_of_lines<4>, roughness_of_lines<5>};
-  return lower.volume * kernels.at(n_ticks - 2)(roughness, line_weights, lower.values, upper.values,
-                                                power(n_ticks, axis));
+  std::vector<double> squares(lower.values.n_columns());
+  add_distances_along(axis, lower, upper, squares);
+  return std::accumulate(squares.begin(), squares.end(), 0.);
 }
 
 template class BoxFitter<2>;

@@ -57,6 +57,9 @@ public:
     }
     drawing.body.fields.insert(drawing.body.fields.end(),
                                {{"material", 1, {}}, {"estimate", 1, {}}});
+    if (solution.heat != nullptr)
+      drawing.body.fields.insert(drawing.body.fields.end(),
+                                 {{"temperature", 1, {}}, {"heat_flux", 3, {}}});
     drawing.interface.fields.insert(drawing.interface.fields.end(),
                                     {{"normal", 3, {}}, {"material", 1, {}}});
   }
@@ -95,22 +98,49 @@ private:
         visit(i);
   }
 
+  /// Along z too, where the plane is generalized.
+  struct Value
+  {
+    State<dim> state;
+    Tensor<1, 3> value;
+  };
+
+  std::vector<Value> values_at(const Element<dim> &element, const Part<dim> &part,
+                               const Points<dim> &points) const
+  {
+    std::vector<Value> values;
+    for (const State<dim> &state : solution.at(element, part, points))
+      values.push_back({state, to_point<3>(to_coordinates(Point<dim>(state.value)))});
+    if (solution.antiplane != nullptr)
+    {
+      const std::vector<State<dim>> along_z = solution.antiplane->beside(part, points);
+      for (std::size_t q = 0; q < points.size(); ++q)
+        values[q].value[2] = along_z[q].value[0];
+    }
+    return values;
+  }
+
   void add_points(const Element<dim> &element, const Part<dim> &part, const Points<dim> &points)
   {
-    const std::vector<State<dim>> states = solution.at(element, part, points);
+    const std::vector<Value> values = values_at(element, part, points);
+    const std::vector<State<dim>> heat =
+        solution.heat != nullptr ? solution.heat->beside(part, points) : std::vector<State<dim>>();
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       drawing.body.points.push_back(to_coordinates(part.cell.to_real(points[q])));
       FieldWriter fields(drawing.body);
-      fields << states[q].value;
+      const auto &[state, value] = values[q];
+      fields << value;
       if (is_elasticity)
       {
-        const std::array<double, 6> stress = spatial_stress(solution.problem(), states[q]);
-        fields << stress << von_mises(stress) << states[q].pressure;
+        const std::array<double, 6> stress = spatial_stress(solution.problem(), state);
+        fields << stress << von_mises(stress) << state.pressure;
       }
       else
-        fields << -states[q].stress[0];
+        fields << -state.stress[0];
       fields << part.piece.material << (estimates.empty() ? 0 : estimates[part.cell.index]);
+      if (!heat.empty())
+        fields << heat[q].value << -heat[q].stress[0];
     }
   }
 
@@ -164,8 +194,8 @@ private:
     inside = inside != nullptr ? inside : outside;
     outside = outside != nullptr ? outside : inside;
     const Points<dim> points(facet.simplex.vertices.begin(), facet.simplex.vertices.end() - 1);
-    const auto in = solution.at(element, *inside, points);
-    const auto out = solution.at(element, *outside, points);
+    const auto in = values_at(element, *inside, points);
+    const auto out = values_at(element, *outside, points);
     const auto stiffness = [&](const Part<dim> &part)
     { return part.piece.volume > 0 ? part.moduli({points[0]})[0].mu : HUGE_VAL; };
     const auto &softer = stiffness(*inside) < stiffness(*outside) ? in : out;
@@ -176,8 +206,13 @@ private:
     {
       picture.corners.push_back(picture.points.size());
       picture.points.push_back(to_coordinates(inside->cell.to_real(points[v])));
-      FieldWriter(picture) << (is_elasticity ? 1 : -1) * softer[v].stress * facet.normal
-                           << in[v].value << out[v].value - in[v].value << facet.normal
+      const State<dim> &state = softer[v].state;
+      Coordinates traction =
+          to_coordinates(Point<dim>((is_elasticity ? 1 : -1) * state.stress * facet.normal));
+      if constexpr (dim == 2)
+        traction[2] =
+            state.out_of_plane[2] * facet.normal[0] + state.out_of_plane[1] * facet.normal[1];
+      FieldWriter(picture) << traction << in[v].value << out[v].value - in[v].value << facet.normal
                            << cut.patches[facet.patch].inside;
     }
   }

@@ -93,6 +93,8 @@ Json run_json(const Problem &problem, const Record &record)
                 {"total", record.seconds.total}}},
               {"peak_memory_mb", record.peak_memory_mb}};
   add_measures(problem.physics, record, run);
+  add_unless_empty("heat_flows", record.heat_flows, run);
+  add_if_given("axial_strain", record.axial_strain, run);
   add_unless_empty("errors", record.errors, run);
   add_unless_empty("relative_errors", record.relative_errors, run);
   add_if_given("estimate", record.estimate, run);

@@ -1,5 +1,7 @@
 #include <kerf/results/measures.h>
 
+#include "samples.h"
+
 namespace kerf
 {
 namespace
@@ -37,8 +39,11 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
   const std::vector<Coordinates> &probes = problem.output.probes;
   const unsigned n_materials = problem.materials.size();
 
-  // For each probe and material: how many cells have it, whether it is there, value and stress.
-  constexpr std::size_t width = 2 + dim + dim * dim;
+  // For each probe and material: how many cells have it, whether it is there, and the sums of the
+  // value, the temperature and the stress.
+  const unsigned n_values = problem.n_components();
+  const Table no_stress = recorded_stress(problem, State<dim>());
+  const std::size_t width = 3 + n_values + no_stress.size() * no_stress.front().size();
   std::vector<double> sums(probes.size() * n_materials * width);
   const auto sums_of = [&](std::size_t p, unsigned m)
   { return &sums[(p * n_materials + m) * width]; };
@@ -64,12 +69,14 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
     if (const Part<dim> *part = element.part_at(index); part != nullptr)
     {
       const State<dim> state = solution.at(element, *part, {unit}).front();
-      for (unsigned i = 0; i < dim; ++i)
-      {
-        sum[2 + i] += state.value[i];
-        for (unsigned j = 0; j < dim; ++j)
-          sum[2 + dim + i * dim + j] += state.stress[i][j];
-      }
+      sum += 2;
+      for (unsigned i = 0; i < n_values; ++i)
+        *sum++ += state.value[i];
+      *sum++ +=
+          solution.heat != nullptr ? solution.heat->beside(*part, {unit}).front().value[0] : 0;
+      for (const Numbers &row : recorded_stress(problem, state))
+        for (const double entry : row)
+          *sum++ += entry;
     }
   };
   parallel::together([&] { locate(cuts.mesh, probes, add_cell); });
@@ -88,14 +95,13 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
     if (problem.materials[material].is_void)
       continue;
     const double *sum = sums_of(p, material);
-    Tensor<2, dim> stress;
-    for (unsigned i = 0; i < problem.n_components(); ++i)
-    {
-      record.value.push_back(sum[2 + i] / sum[0]);
-      for (unsigned j = 0; j < dim; ++j)
-        stress[i][j] = sum[2 + dim + i * dim + j] / sum[0];
-    }
-    record.stress = reported_stress(problem, stress);
+    auto next = [&, entry = sum + 2]() mutable { return *entry++ / sum[0]; };
+    std::generate_n(std::back_inserter(record.value), n_values, std::ref(next));
+    if (const double temperature = next(); solution.heat != nullptr)
+      record.temperature = temperature;
+    record.stress = no_stress;
+    for (Numbers &row : record.stress)
+      std::generate(row.begin(), row.end(), std::ref(next));
   }
   return records;
 }

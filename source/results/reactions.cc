@@ -33,8 +33,10 @@ public:
           discretization.for_each_cell(
               [&](const Cell<dim> &cell, const Element<dim> &element)
               {
-                discretization.for_each_boundary(
-                    cell, element, [&](const Boundary<dim> &boundary) { add(element, boundary); });
+                discretization.for_each_boundary(cell, element,
+                                                 [&](const Boundary<dim> &boundary) {
+                                                   add(element, boundary.under(solution.loading));
+                                                 });
               });
         });
 
@@ -106,7 +108,8 @@ private:
 
   void add(const Element<dim> &element, const Boundary<dim> &boundary)
   {
-    if (!boundary.has_fixed())
+    const bool has_convection = boundary.condition.convection.given();
+    if (!boundary.has_fixed() && !has_convection)
       return;
     Support &support = supports[support_of(boundary)];
     support.exists = true;
@@ -141,10 +144,14 @@ private:
       const std::vector<double> product = local.matrix * values;
       for (unsigned i = 0; i < local.size(); ++i)
         if (const unsigned c = discretization.component(element.nodes[i / block], i % block);
-            c != none && boundary.is_fixed(c))
+            c != none && (has_convection || boundary.is_fixed(c)))
           support.force[c] +=
               discretization.unity(element.nodes[i / block]) * (local.load[i] - product[i]);
     }
+
+    const Vectors<dim> flux = has_convection ? boundary.load(rule) : Vectors<dim>();
+    for (unsigned q = 0; q < flux.size(); ++q) // It is a load, and no reaction.
+      support.force[0] -= rule.weights[q] * flux[q][0];
 
     LocalSystem estimate(element.n_unknowns(), false);
     if (!local.fixed.empty() && !rule.empty() &&

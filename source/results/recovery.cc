@@ -14,7 +14,7 @@ double sum_of_products(const double *a, const double *b, const std::size_t n)
   return sum;
 }
 
-void factor_and_substitute(Matrix &gram, Matrix &moments)
+void factor_and_substitute(Matrix &gram, Matrix &moments, const bool goes_back)
 {
   const unsigned n = gram.n_rows();
   const unsigned m = moments.n_columns();
@@ -22,6 +22,7 @@ void factor_and_substitute(Matrix &gram, Matrix &moments)
   {
     const double *source = moments.row(from);
     double *target = moments.row(to);
+#pragma omp simd
     for (std::size_t c = 0; c < m; ++c)
       target[c] -= factor * source[c];
   };
@@ -45,7 +46,7 @@ void factor_and_substitute(Matrix &gram, Matrix &moments)
     row[i] = pivot > damping / 2 && pivot > 0 ? 1 / std::sqrt(pivot) : 0;
     scale_row(i);
   }
-  for (unsigned i = n; i-- > 0;)
+  for (unsigned i = n; goes_back && i-- > 0;)
   {
     scale_row(i);
     for (unsigned j = 0; j < i; ++j)
@@ -56,6 +57,11 @@ void factor_and_substitute(Matrix &gram, Matrix &moments)
 
 void solve_normal_equations(Matrix gram, Matrix &moments)
 {
-  simd::run([&](auto) { factor_and_substitute(gram, moments); });
+  simd::run([&](auto) { factor_and_substitute(gram, moments, true); });
+}
+
+void orthogonalize_moments(Matrix gram, Matrix &moments)
+{
+  simd::run([&](auto) { factor_and_substitute(gram, moments, false); });
 }
 } // namespace kerf

@@ -64,12 +64,16 @@ std::string tables_html(const std::vector<TextTable> &tables)
 
 std::string description_of(const Problem &problem)
 {
-  std::string text = problem.physics == Physics::diffusion ? "Diffusion" : "Elasticity";
+  std::string text = problem.physics == Physics::diffusion ? "Diffusion"
+                     : problem.conduction                  ? "Thermoelasticity"
+                                                           : "Elasticity";
   text += " in " + std::to_string(problem.dimension) + "D";
   if (problem.physics == Physics::elasticity && problem.dimension == 2)
-    text += problem.plane_stress ? ", plane stress" : ", plane strain";
+    text += problem.plane_stress        ? ", plane stress"
+            : problem.generalized_plane ? ", generalized plane strain"
+                                        : ", plane strain";
   if (problem.homogenization)
-    text += ", homogenized";
+    text += problem.cell_load ? ", a cell under one load" : ", homogenized";
   const unsigned n_ranks = parallel::n_ranks();
   return text + ". Solved by kerf " + version + " on " + std::to_string(n_ranks) +
          (n_ranks == 1 ? " rank." : " ranks.");

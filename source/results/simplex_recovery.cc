@@ -10,9 +10,10 @@ template <int dim>
 class SimplexRecovery : public Recovery<dim>
 {
 public:
-  SimplexRecovery(const CutMesh<dim> &cuts, const unsigned degree, const unsigned n_components)
+  SimplexRecovery(const CutMesh<dim> &cuts, const unsigned degree, const unsigned n_components,
+                  const unsigned n_fields)
       : cuts(cuts), degree(degree), n(degree == 1 ? dim + 1 : (dim + 1) * (dim + 2) / 2),
-        m(n_components), block(n * (n + m))
+        n_fields(n_fields), m(n_components * n_fields), block(n * (n + m))
   {
   }
 
@@ -51,7 +52,7 @@ public:
   std::vector<double> squared_distances() override
   {
     const std::vector<Matrix> fits = fit_patches();
-    std::vector<double> squares(cuts.mesh.n_owned_cells());
+    std::vector<double> squares(std::size_t{cuts.mesh.n_owned_cells()} * n_fields);
     for (const Sampled &part : parts)
     {
       const Cell<dim> cell = cuts.mesh.cell(part.cell);
@@ -66,7 +67,8 @@ public:
             double difference = part.samples(q, c);
             for (unsigned i = 0; i < n; ++i)
               difference -= p[i] * fit(i, c);
-            squares[part.cell] += where.weights[q] * difference * difference / (dim + 1);
+            squares[std::size_t{part.cell} * n_fields + c % n_fields] +=
+                where.weights[q] * difference * difference / (dim + 1);
           }
         }
     }
@@ -135,7 +137,8 @@ private:
   const CutMesh<dim> &cuts;
   unsigned degree;
   unsigned n; ///< Monomials.
-  unsigned m; ///< Components.
+  unsigned n_fields;
+  unsigned m; ///< Components, of all fields.
   unsigned block;
   Rule<dim> whole;
   double whole_measure = 0;
@@ -146,13 +149,25 @@ private:
 } // namespace
 
 template <int dim>
+std::unique_ptr<Recovery<dim>> make_simplex_recoveries(const CutMesh<dim> &cuts, const Space &space,
+                                                       const unsigned n_components,
+                                                       const unsigned n_fields)
+{
+  const unsigned order = space.stress_order.value_or(space.degree);
+  return std::make_unique<SimplexRecovery<dim>>(cuts, order > 1 ? 2 : 1, n_components, n_fields);
+}
+
+template <int dim>
 std::unique_ptr<Recovery<dim>> make_simplex_recovery(const CutMesh<dim> &cuts, const Space &space,
                                                      const unsigned n_components)
 {
-  const unsigned order = space.stress_order.value_or(space.degree);
-  return std::make_unique<SimplexRecovery<dim>>(cuts, order > 1 ? 2 : 1, n_components);
+  return make_simplex_recoveries(cuts, space, n_components, 1);
 }
 
+template std::unique_ptr<Recovery<2>> make_simplex_recoveries(const CutMesh<2> &, const Space &,
+                                                              unsigned, unsigned);
+template std::unique_ptr<Recovery<3>> make_simplex_recoveries(const CutMesh<3> &, const Space &,
+                                                              unsigned, unsigned);
 template std::unique_ptr<Recovery<2>> make_simplex_recovery(const CutMesh<2> &, const Space &,
                                                             unsigned);
 template std::unique_ptr<Recovery<3>> make_simplex_recovery(const CutMesh<3> &, const Space &,

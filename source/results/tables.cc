@@ -171,6 +171,14 @@ TextTable reaction_table(const Problem &problem, const Record &record)
   return table;
 }
 
+TextTable heat_table(const Record &record)
+{
+  TextTable table{"Heat flows", {"boundary", "inflow"}, {}};
+  for (const auto &[boundary, inflow] : record.heat_flows)
+    table.rows.push_back({boundary, text_of(inflow)});
+  return table;
+}
+
 TextTable probe_table(const Problem &problem, const Record &record)
 {
   Row headings{"point", "material"};
@@ -251,7 +259,10 @@ std::vector<TextTable> run_tables(const Problem &problem, const std::vector<Reco
 std::vector<TextTable> detail_tables(const Problem &problem, const Record &record)
 {
   std::vector<TextTable> tables{material_table(problem, record), mean_stress_table(problem, record),
-                                reaction_table(problem, record), probe_table(problem, record)};
+                                reaction_table(problem, record), heat_table(record),
+                                probe_table(problem, record)};
+  if (record.axial_strain)
+    tables.push_back({"Free ends", {"", "zz"}, {{"strain", text_of(record.axial_strain)}}});
   for (unsigned i = 0; i < record.load_cases.size(); ++i)
     tables.emplace_back(probe_table(problem, record.load_cases[i])).title +=
         " in load case " + stress_components(problem).at(i);

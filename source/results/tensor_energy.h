@@ -1,18 +1,25 @@
 #pragma once
 
-#include <kerf/results/solution.h>
+#include "samples.h"
 
 namespace kerf
 {
-/// Whether energy_products() suits the method: its stress is that of a continuous field on each
-/// piece.
+/// The integrals of stress i : elastic strain j, with the work of the tractions on the jumps at
+/// interfaces. They are stationary at the exact solutions, so their error is the square of the
+/// fields', be that the mesh's, the solver's or rounding's. For a Space::Structure that is
+/// conforming.
 template <int dim>
-bool has_energy_products(const Discretization<dim> &discretization);
+class EnergyProducts
+{
+public:
+  explicit EnergyProducts(const unsigned n_solutions) : sums(n_solutions, n_solutions) {}
 
-/// The integrals of stress i : strain j, with the work of the tractions on the jumps at interfaces.
-/// They are stationary at the exact solutions, so their error is the square of the fields', be that
-/// the mesh's, the solver's or rounding's. @p gradients are the load cases' mean ones. Collective.
-template <int dim>
-Matrix energy_products(Discretization<dim> &discretization, const std::vector<Vector> &solutions,
-                       const Tensors<dim> &gradients);
+  void add(CellSamples<dim> &samples);
+  Matrix result() const; ///< Collective.
+
+private:
+  void add(CellSamples<dim> &samples, const Interface<dim> &interface);
+
+  Matrix sums;
+};
 } // namespace kerf

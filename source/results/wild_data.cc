@@ -5,6 +5,7 @@
 #include <kerf/geometry/vector.h>
 
 #include "input/expression_locality.h"
+#include "problem_data.h"
 
 namespace kerf
 {
@@ -60,15 +61,11 @@ Rule<dim> fine_rule(const Expression &expression, const Box &whole)
   return rule;
 }
 
-/// One component of the data on a part, or on its share of a boundary.
+/// A datum with the geometry of its rule.
 template <int dim>
-struct Datum
+struct PlacedDatum : Datum<dim>
 {
-  const Formula &formula;
-  Expression expression;
-  const Part<dim> &part;
-  const Rule<dim> &rule;
-  unsigned face; ///< Of the cell, if the rule is on one.
+  using Datum<dim>::expression, Datum<dim>::part, Datum<dim>::rule, Datum<dim>::face;
 
   std::vector<double> values(const Points<dim> &real, const Vectors<dim> &normals) const
   {
@@ -82,7 +79,7 @@ struct Datum
   /// From the cell to where the formula is taken.
   Tensor<1, dim> shift() const
   {
-    return part.data_points({rule.points[0]})[0] - part.cell.to_real(rule.points[0]);
+    return this->real({rule.points[0]})[0] - part.cell.to_real(rule.points[0]);
   }
 
   /// Round the cell or face, where the formula is taken.
@@ -125,12 +122,12 @@ struct Mismatch
 };
 
 template <int dim>
-Mismatch mismatch_of(const Datum<dim> &datum)
+Mismatch mismatch_of(const PlacedDatum<dim> &datum)
 {
   const Rule<dim> &rule = datum.rule;
   const Box box = datum.box();
   const Rule<dim> fine = fine_rule<dim>(datum.expression, box);
-  const std::vector<double> own = datum.values(datum.part.data_points(rule.points), rule.normals);
+  const std::vector<double> own = datum.values(datum.real(rule.points), rule.normals);
   const std::vector<double> values = datum.values(
       fine.points, Vectors<dim>(rule.normals.empty() ? 0 : fine.size(),
                                 rule.normals.empty() ? Tensor<1, dim>() : rule.normals[0]));
@@ -163,56 +160,6 @@ Mismatch mismatch_of(const Datum<dim> &datum)
              : Mismatch();
 }
 
-/// Calls visit(datum, cost of a unit of Mismatch::square in energy); for moduli the cost is 0.
-template <int dim, typename Visit>
-void for_each_datum(const Discretization<dim> &discretization, const Visit &visit)
-{
-  const auto visit_all = [&](const Formula &formula, const Part<dim> &part, const Rule<dim> &rule,
-                             const unsigned face, const auto &cost)
-  {
-    for (unsigned c = 0; c < formula.n_components() && !rule.empty(); ++c)
-      if (!formula[c].is_constant())
-        visit(Datum<dim>{formula, formula[c], part, rule, face}, cost);
-  };
-  const auto visit_cell = [&](const Cell<dim> &cell, const Element<dim> &element)
-  {
-    const double reach = cell.diameter() / M_PI; // Poincare's constant.
-    for (const Part<dim> &part : element.parts)
-    {
-      const Material &material = part.material();
-      const Rule<dim> &rule = part.piece.rule;
-      visit_all(material.source, part, rule, none,
-                [&] { return reach * reach / part.mean_moduli().mu; });
-      visit_all(material.eigenstrain, part, rule, none,
-                [&] { return part.mean_moduli().longitudinal(); });
-      if (const Expression &mu = material.moduli[0]; !mu.is_constant() && !rule.empty())
-        visit(Datum<dim>{material.moduli, mu, part, rule, none}, [] { return 0.; });
-    }
-    discretization.for_each_boundary(cell, element,
-                                     [&](const Boundary<dim> &side)
-                                     {
-                                       visit_all(
-                                           side.condition.load, side.part, side.rule, side.face,
-                                           [&] { return reach / side.part.mean_moduli().mu; });
-                                     });
-  };
-  parallel::together([&] { discretization.for_each_cell(visit_cell); });
-}
-
-std::vector<const Formula *> varying_data(const Problem &problem)
-{
-  std::vector<const Formula *> formulas;
-  for (const Material &material : problem.materials)
-    formulas.insert(formulas.end(), {&material.source, &material.eigenstrain, &material.moduli,
-                                     &material.surface.wall.load});
-  for (const auto &[name, condition] : problem.boundaries)
-    formulas.push_back(&condition.load);
-  formulas.erase(std::remove_if(formulas.begin(), formulas.end(),
-                                [](auto *each) { return each->is_constant(); }),
-                 formulas.end());
-  return formulas;
-}
-
 /// Remembers a block of cells in which an expression is tame, as the next cell is mostly in it.
 class TameBlocks
 {
@@ -236,7 +183,7 @@ private:
 } // namespace
 
 template <int dim>
-WildData::WildData(const Discretization<dim> &discretization)
+WildData::WildData(const Discretization<dim> &discretization, const Loading<dim> *loading)
     : energies(discretization.cuts.mesh.n_owned_cells()), volumes(energies.size())
 {
   const std::vector<const Formula *> formulas = varying_data(discretization.problem());
@@ -247,40 +194,40 @@ WildData::WildData(const Discretization<dim> &discretization)
   std::vector<double> missed(formulas.size());
   std::vector<std::pair<double, Coordinates>> worst(formulas.size());
   TameBlocks tame;
-  for_each_datum(
-      discretization,
-      [&](Datum<dim> datum, const auto &cost)
-      {
-        if (tame.hold(datum.expression, datum.box(), dim))
-          return;
-        const Cell<dim> &cell = datum.part.cell;
-        Mismatch mismatch = mismatch_of(datum);
-        energies[cell.index] += cost() * mismatch.square;
-        if (cost() == 0) // A stiff streak shows in the mean, and a soft one in that of the inverse.
-        {
-          const double mu = datum.part.mean_moduli().mu;
-          datum.expression = mu * mu / datum.expression;
-          mismatch.integral += mismatch_of(datum).integral;
-          volumes[cell.index] += mismatch.integral / mu;
-        }
-        missed[index_of(datum)] += mismatch.integral;
-        auto &place = worst[index_of(datum)];
-        place = std::max(place, {mismatch.integral, geometry::centre(datum.box())});
-      });
+  const auto add = [&](const Datum<dim> &given, const std::function<DatumCost()> &cost_of)
+  {
+    PlacedDatum<dim> datum{given};
+    if (tame.hold(datum.expression, datum.box(), dim))
+      return;
+    const DatumCost cost = cost_of();
+    Mismatch mismatch = mismatch_of(datum);
+    energies[datum.part.cell.index] += cost.energy * mismatch.square;
+    if (cost.is_modulus) // A stiff streak shows in the mean, and a soft one in that of the inverse.
+    {
+      datum.expression = 1 / (cost.volume * cost.volume) / datum.expression;
+      mismatch.integral += mismatch_of(datum).integral;
+    }
+    volumes[datum.part.cell.index] += cost.volume * mismatch.integral;
+    missed[index_of(datum)] += mismatch.integral;
+    auto &place = worst[index_of(datum)];
+    place = std::max(place, {mismatch.integral, geometry::centre(datum.box())});
+  };
+  for_each_datum<dim>(discretization, loading, add);
   parallel::sum(missed);
   if (*std::max_element(missed.begin(), missed.end()) == 0)
     return;
 
   std::vector<double> sizes(formulas.size());
-  for_each_datum(discretization,
-                 [&](const Datum<dim> &datum, const auto &)
-                 {
-                   const Rule<dim> &rule = datum.rule;
-                   const std::vector<double> values =
-                       datum.values(datum.part.data_points(rule.points), rule.normals);
-                   for (unsigned q = 0; q < rule.size(); ++q)
-                     sizes[index_of(datum)] += rule.weights[q] * std::abs(values[q]);
-                 });
+  for_each_datum<dim>(discretization, loading,
+                      [&](const Datum<dim> &given, const auto &)
+                      {
+                        const PlacedDatum<dim> datum{given};
+                        const Rule<dim> &rule = datum.rule;
+                        const std::vector<double> values =
+                            datum.values(datum.real(rule.points), rule.normals);
+                        for (unsigned q = 0; q < rule.size(); ++q)
+                          sizes[index_of(datum)] += rule.weights[q] * std::abs(values[q]);
+                      });
   parallel::sum(sizes);
   for (unsigned f = 0; f < formulas.size(); ++f)
     if (missed[f] > tolerated_share * sizes[f])
@@ -298,6 +245,6 @@ WildData::WildData(const Discretization<dim> &discretization)
     }
 }
 
-template WildData::WildData(const Discretization<2> &);
-template WildData::WildData(const Discretization<3> &);
+template WildData::WildData(const Discretization<2> &, const Loading<2> *);
+template WildData::WildData(const Discretization<3> &, const Loading<3> *);
 } // namespace kerf

@@ -4,13 +4,13 @@
 
 namespace kerf
 {
-/// What the quadrature misses of sources, loads, eigenstrains and moduli that have spikes or steps
-/// between its points.
+/// What the quadrature misses of loads, temperatures, moduli, axes and other data that have spikes
+/// or steps between its points.
 struct WildData
 {
   /// Collective.
   template <int dim>
-  explicit WildData(const Discretization<dim> &discretization);
+  WildData(const Discretization<dim> &discretization, const Loading<dim> *loading);
 
   /// For each owned cell, the squared error in energy that the loads' part causes.
   std::vector<double> energies;

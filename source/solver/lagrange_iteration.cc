@@ -125,7 +125,7 @@ std::vector<CoarseSpace> spaces_beneath(const Discretization<dim> &fine,
   if (degree == 0)
     return {};
   const LagrangeSpace<dim> method(fine.method.space, fine.problem().n_components(), degree);
-  const Discretization<dim> coarse(fine.cuts, method);
+  const Discretization<dim> coarse(fine.cuts, method, fine.laws);
   std::vector<CoarseSpace> spaces = lower_degrees(coarse);
   spaces.insert(spaces.begin(), {coarse.numbering, embed(coarse, fine, displacements),
                                  degree == 1 ? coarse.node_sets() : nullptr});

@@ -144,6 +144,20 @@ unsigned Solver<dim>::solve(const Load &load, Vector &solution)
   return convergence.iterations;
 }
 
+template <int dim>
+unsigned Solver<dim>::solve(const std::vector<Load> &loads, std::vector<Vector> &solutions)
+{
+  solutions.resize(loads.size());
+  unsigned iterations = 0;
+  for (unsigned i = 0; i < loads.size(); ++i)
+  {
+    if (loads.size() > 1)
+      log::progress("load case " + std::to_string(i + 1) + " of " + std::to_string(loads.size()));
+    iterations = std::max(iterations, solve(loads[i], solutions[i]));
+  }
+  return iterations;
+}
+
 template class Solver<2>;
 template class Solver<3>;
 } // namespace kerf

@@ -3,6 +3,7 @@
 #include <kerf/system/face_choice.h>
 
 #include "matrix_builder.h"
+#include "method/material_laws.h"
 #include "structure.h"
 
 #include <map>
@@ -15,16 +16,20 @@ template <int dim>
 class Assembler
 {
 public:
-  Assembler(const Discretization<dim> &discretization, const bool wants_matrix)
+  /// A null loading leaves the parts as they are.
+  Assembler(const Discretization<dim> &discretization, const bool wants_matrix,
+            const std::vector<const Loading<dim> *> &loadings = {nullptr})
       : discretization(discretization), method(discretization.method), cuts(discretization.cuts),
         numbering(*discretization.numbering), block(numbering.block_size()),
-        face_choice(discretization), forces(numbering.size()), in_band(numbering.n_nodes())
+        face_choice(discretization), in_band(numbering.n_nodes())
   {
+    for (const Loading<dim> *loading : loadings)
+      cases.push_back({loading, Vector(numbering.size()), {}});
     if (wants_matrix)
       share = std::make_unique<MatrixBuilder<dim>>(discretization);
   }
 
-  LinearSystem run()
+  std::pair<SystemMatrix, std::vector<Load>> run()
   {
     parallel::together(
         [&]
@@ -35,33 +40,36 @@ public:
             for (const InnerFace &face : discretization.faces)
               add_face(face);
         });
-    numbering.collect(forces);
-    std::fill(forces.begin() + static_cast<std::ptrdiff_t>(numbering.owned_size()), forces.end(),
-              0.);
     numbering.agree(in_band, std::bit_or<>());
+    SystemMatrix matrix{
+        discretization.numbering, share ? share->finish() : nullptr, {}, std::move(in_band)};
+    if (matrix.share && discretization.fields.front().degree == 1)
+      matrix.pieces = discretization.node_sets();
+    matrix.anisotropy = parallel::max(discretization.laws->anisotropy());
 
-    LinearSystem system{
-        {discretization.numbering, share ? share->finish() : nullptr, {}, std::move(in_band)},
-        {std::move(forces), {}}};
-    if (system.matrix.share && discretization.fields.front().degree == 1)
-      system.matrix.pieces = discretization.node_sets();
-
-    Vector sums(numbering.size());
     std::vector<unsigned> counts(numbering.size());
-    for (const auto &[unknown, value] : fixed)
-    {
-      sums[unknown] += value;
+    for (const auto &[unknown, value] : cases.front().fixed)
       ++counts[unknown];
-    }
-    numbering.agree(sums);
     numbering.agree(counts);
     for (std::size_t unknown = 0; unknown < counts.size(); ++unknown)
       if (counts[unknown] > 0)
-      {
-        system.matrix.fixed.push_back(unknown);
-        system.load.fixed_values.push_back(sums[unknown] / counts[unknown]);
-      }
-    return system;
+        matrix.fixed.push_back(unknown);
+
+    std::vector<Load> loads;
+    for (Case &each : cases)
+    {
+      numbering.collect(each.forces);
+      std::fill(each.forces.begin() + static_cast<std::ptrdiff_t>(numbering.owned_size()),
+                each.forces.end(), 0.);
+      Load &load = loads.emplace_back(Load{std::move(each.forces), {}});
+      Vector sums(numbering.size());
+      for (const auto &[unknown, value] : each.fixed)
+        sums[unknown] += value;
+      numbering.agree(sums);
+      for (const std::size_t unknown : matrix.fixed)
+        load.fixed_values.push_back(sums[unknown] / counts[unknown]);
+    }
+    return {std::move(matrix), std::move(loads)};
   }
 
 private:
@@ -71,40 +79,65 @@ private:
   struct Shared
   {
     unsigned handle = none;
-    std::vector<double> load;
+    std::vector<std::vector<double>> loads; ///< Of each case.
   };
+
+  struct Case
+  {
+    const Loading<dim> *loading;
+    Vector forces;
+    std::vector<std::pair<std::size_t, double>> fixed;
+  };
+
+  /// One for each case; the first takes the matrix.
+  std::vector<LocalSystem> local_systems(const Element<dim> &element) const
+  {
+    std::vector<LocalSystem> locals;
+    locals.reserve(cases.size());
+    for (unsigned k = 0; k < cases.size(); ++k)
+      locals.emplace_back(element.n_unknowns(), k == 0 && share != nullptr);
+    return locals;
+  }
 
   void add_cell(const Cell<dim> &cell, const Element<dim> &element)
   {
     if (element.parts.empty())
       return;
     const Part<dim> &first = element.parts.front();
-    const Material &material = first.material();
     const auto is_enriched = [&](const unsigned node)
     { return discretization.fields[numbering.key(node).field].role == Field::Role::enrichment; };
     const bool is_cut = first.cut().is_cut() ||
                         (discretization.fields.size() > 1 &&
                          std::any_of(element.nodes.begin(), element.nodes.end(), is_enriched));
-    LocalSystem local(element.n_unknowns(), share != nullptr);
+    // The cases follow each other closely, so that they find the last one's tables.
+    std::vector<LocalSystem> locals;
+    const auto integrate = [&](const auto &where, const auto integrand)
+    {
+      if (locals.empty())
+        locals = local_systems(element);
+      for (unsigned k = 0; k < cases.size(); ++k)
+        (method.*integrand)(where.under(cases[k].loading), locals[k]);
+    };
     discretization.for_each_boundary(cell, element,
                                      [&](const Boundary<dim> &boundary)
-                                     { method.integrate_boundary(boundary, local); });
+                                     { integrate(boundary, &Method<dim>::integrate_boundary); });
     // Nitsche's terms on a whole face are no harder to smooth than a discontinuous method's others.
-    if (is_cut || (!local.matrix.empty() && !is_discontinuous<dim>(discretization.fields.front())))
+    if (is_cut || (!locals.empty() && !locals.front().matrix.empty() &&
+                   !is_discontinuous<dim>(discretization.fields.front())))
       for (const unsigned node : element.nodes)
         in_band[node] = 1;
 
-    if (!is_cut && cell.shape_class != none && material.moduli.is_constant())
+    if (!is_cut && cell.shape_class != none && first.has_constant_moduli())
       add_shared({cell.shape_class, cell.hanging.code(), first.piece.label, -1}, element,
-                 material.source.is_constant() && material.eigenstrain.is_constant(),
-                 [&](LocalSystem &system) { method.integrate_part(first, system); });
+                 [&](const Loading<dim> *loading, LocalSystem &local)
+                 { method.integrate_part(first.under(loading), local); });
     else
       for (const Part<dim> &part : element.parts)
-        method.integrate_part(part, local);
+        integrate(part, &Method<dim>::integrate_part);
 
     for_each_interface(element, [&](const Interface<dim> &interface)
-                       { method.integrate_interface(interface, local); });
-    add(element, local);
+                       { integrate(interface, &Method<dim>::integrate_interface); });
+    add(element, locals);
   }
 
   void add_face(const InnerFace &face)
@@ -128,14 +161,16 @@ private:
         continue;
       const Part<dim> &a = element.parts[0];
       const Part<dim> &b = element.parts[1];
-      const auto integrate = [&](LocalSystem &local)
+      const auto integrate = [&](const Loading<dim> *loading, LocalSystem &local)
       {
+        if (!local.wants_matrix() && !space.faces_see_cut) // Then they have no load.
+          return;
         const Rule<dim> rule = whole_face_rule(here, face.face, space.cut.n_points);
-        method.integrate_face({a, b, face.face, face.neighbor.face, rule}, local);
+        method.integrate_face(
+            {a.under(loading), b.under(loading), face.face, face.neighbor.face, rule}, local);
       };
 
-      if (here.shape_class != none && a.material().moduli.is_constant() &&
-          b.material().moduli.is_constant() &&
+      if (here.shape_class != none && a.has_constant_moduli() && b.has_constant_moduli() &&
           !(space.faces_see_cut && (cut.is_cut() || cut_there.is_cut())))
       {
         Kind kind{here.shape_class,  here.hanging.code(),  a.piece.label, face.face,
@@ -145,45 +180,53 @@ private:
         kind[3] += 8 * (a.n_unknowns + (std::int64_t{b.n_unknowns} << 16U));
         kind[0] -=
             std::ilogb(std::max(a.piece.support, b.piece.support)) * (std::int64_t{1} << 32U);
-        add_shared(kind, element, !space.faces_see_cut || a.material().eigenstrain.is_constant(),
-                   integrate);
+        add_shared(kind, element, integrate);
       }
       else
       {
-        LocalSystem local(element.n_unknowns(), share != nullptr);
-        integrate(local);
-        add(element, local);
+        std::vector<LocalSystem> locals = local_systems(element);
+        for (unsigned k = 0; k < cases.size(); ++k)
+          integrate(cases[k].loading, locals[k]);
+        add(element, locals);
       }
     }
   }
 
   template <typename Integrate>
-  void add_shared(const Kind &kind, const Element<dim> &element, const bool same_load,
-                  const Integrate &integrate)
+  void add_shared(const Kind &kind, const Element<dim> &element, const Integrate &integrate)
   {
     const auto [entry, is_new] = kinds.try_emplace(kind);
     Shared &shared = entry->second;
-    if (is_new || !same_load)
+    shared.loads.resize(cases.size());
+    const bool sees_loads = element.parts.size() == 1 || method.space.faces_see_cut;
+    for (unsigned k = 0; k < cases.size(); ++k)
     {
-      LocalSystem local(element.n_unknowns(), is_new && share != nullptr);
-      integrate(local);
-      if (!local.matrix.empty())
-        shared.handle = share->share(element, std::move(local.matrix));
-      shared.load = std::move(local.load);
+      if (is_new ||
+          (sees_loads && !element.parts.front().under(cases[k].loading).has_constant_loads()))
+      {
+        LocalSystem local(element.n_unknowns(), is_new && k == 0 && share != nullptr);
+        integrate(cases[k].loading, local);
+        if (!local.matrix.empty())
+          shared.handle = share->share(element, std::move(local.matrix));
+        shared.loads[k] = std::move(local.load);
+      }
+      add_forces(discretization, element, shared.loads[k], cases[k].forces);
     }
     if (shared.handle != none)
       share->add(shared.handle, element);
-    add_forces(discretization, element, shared.load, forces);
   }
 
-  void add(const Element<dim> &element, LocalSystem &local)
+  void add(const Element<dim> &element, std::vector<LocalSystem> &locals)
   {
-    if (!local.matrix.empty())
-      share->add(element, std::move(local.matrix));
-    add_forces(discretization, element, local.load, forces);
-    for (const auto &[unknown, value] : local.fixed)
-      fixed.emplace_back(std::size_t{element.nodes.at(unknown / block)} * block + unknown % block,
-                         value);
+    if (!locals.empty() && !locals.front().matrix.empty())
+      share->add(element, std::move(locals.front().matrix));
+    for (unsigned k = 0; k < locals.size(); ++k)
+    {
+      add_forces(discretization, element, locals[k].load, cases[k].forces);
+      for (const auto &[unknown, value] : locals[k].fixed)
+        cases[k].fixed.emplace_back(
+            std::size_t{element.nodes.at(unknown / block)} * block + unknown % block, value);
+    }
   }
 
   const Discretization<dim> &discretization;
@@ -193,9 +236,8 @@ private:
   unsigned block;
   FaceChoice face_choice;
   std::unique_ptr<MatrixBuilder<dim>> share;
-  Vector forces;
+  std::vector<Case> cases;
   Flags in_band;
-  std::vector<std::pair<std::size_t, double>> fixed;
   std::map<Kind, Shared> kinds;
 };
 } // namespace
@@ -203,13 +245,25 @@ private:
 template <int dim>
 LinearSystem assemble(const Discretization<dim> &discretization)
 {
-  return Assembler<dim>(discretization, true).run();
+  auto [matrix, loads] = Assembler<dim>(discretization, true).run();
+  return {std::move(matrix), std::move(loads.front())};
+}
+
+template <int dim>
+std::pair<SystemMatrix, std::vector<Load>> assemble_cases(const Discretization<dim> &discretization,
+                                                          const std::vector<Loading<dim>> &loadings)
+{
+  std::vector<const Loading<dim> *> addresses;
+  addresses.reserve(loadings.size());
+  for (const Loading<dim> &loading : loadings)
+    addresses.push_back(&loading);
+  return Assembler<dim>(discretization, true, addresses).run();
 }
 
 template <int dim>
 Load assemble_load(const Discretization<dim> &discretization)
 {
-  return Assembler<dim>(discretization, false).run().load;
+  return std::move(Assembler<dim>(discretization, false).run().second.front());
 }
 
 template <int dim>
@@ -230,6 +284,8 @@ void add_forces(const Discretization<dim> &discretization, const Element<dim> &e
 
 #define KERF_INSTANTIATE(dim)                                                                      \
   template LinearSystem assemble(const Discretization<dim> &);                                     \
+  template std::pair<SystemMatrix, std::vector<Load>> assemble_cases(                              \
+      const Discretization<dim> &, const std::vector<Loading<(dim)>> &);                           \
   template Load assemble_load(const Discretization<dim> &);                                        \
   template void add_forces(const Discretization<dim> &, const Element<dim> &,                      \
                            const std::vector<double> &, Vector &);

@@ -102,7 +102,7 @@ std::vector<std::uint64_t> Bodies<dim>::label_parts()
     components.join(node_of[first_piece[cell] + piece],
                     node_of[first_piece[other_cell] + other_piece]);
   };
-  const bool can_turn_round = discretization.problem().homogenization && n_motions() > 1;
+  const bool can_turn_round = discretization.problem().is_periodic() && n_motions() > 1;
   const auto join_cell = [&](const Cell<dim> &cell, const Element<dim> &element)
   {
     for (unsigned face = 0; face < cell.n_faces(); ++face)

@@ -3,6 +3,7 @@
 #include <kerf/system/discretization.h>
 
 #include "embedding.h"
+#include "method/material_laws.h"
 #include "structure.h"
 
 namespace kerf
@@ -28,6 +29,14 @@ std::vector<const Condition *> conditions_of(const Problem &problem,
                        "the mesh has no boundary \"" + name + "\". " + suggestion(name, names));
   }
   return conditions;
+}
+
+template <int dim>
+std::shared_ptr<const MaterialLaws<dim>> laws_of(const Problem &problem)
+{
+  std::shared_ptr<const MaterialLaws<dim>> laws;
+  parallel::together([&] { laws = std::make_shared<MaterialLaws<dim>>(problem); });
+  return laws;
 }
 
 void place(const Matrix &block, const unsigned first, Matrix &matrix)
@@ -64,7 +73,14 @@ void Element<dim>::clear()
 
 template <int dim>
 Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> &method)
-    : cuts(cuts), method(method), fields(method.space.fields),
+    : Discretization(cuts, method, laws_of<dim>(cuts.regions.problem))
+{
+}
+
+template <int dim>
+Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> &method,
+                                    std::shared_ptr<const MaterialLaws<dim>> laws)
+    : cuts(cuts), method(method), fields(method.space.fields), laws(std::move(laws)),
       structure(complete_structure(method, problem())),
       conditions(conditions_of(problem(), cuts.mesh.boundary_names())),
       block_size(block_size_of(fields, structure, problem().n_components()))
@@ -83,12 +99,19 @@ Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> 
 template <int dim>
 Discretization<dim>::Discretization(const Discretization &finer, const unsigned degree)
     : cuts(finer.cuts), method(finer.method), fields(finer.fields), faces(finer.faces),
-      structure(finer.structure), conditions(finer.conditions), block_size(finer.block_size)
+      laws(finer.laws), structure(finer.structure), conditions(finer.conditions),
+      block_size(finer.block_size)
 {
   Assert(fields.size() == 1 && fields.front().location == Field::Location::nodes,
          dealii::ExcMessage("Only a single field on nodes has lower degrees."));
   fields.front().degree = degree;
   number_unknowns();
+}
+
+template <int dim>
+const Problem &Discretization<dim>::problem() const
+{
+  return laws->problem;
 }
 
 template <int dim>
@@ -138,8 +161,8 @@ void Discretization<dim>::add_part(const Cell<dim> &cell, const unsigned piece,
   Assert(first_piece[cell.index] != none, dealii::ExcMessage("This ghost has no unknowns."));
   const std::size_t first = first_node[first_piece[cell.index] + piece];
   const unsigned n_nodes = first_node[first_piece[cell.index] + piece + 1] - first;
-  element.parts.push_back(
-      {cuts, cell, contents, mean_gradient, element.n_unknowns(), n_nodes * block_size});
+  element.parts.push_back({cuts, cell, contents, mean_gradient, element.n_unknowns(),
+                           n_nodes * block_size, laws.get()});
   element.nodes.insert(element.nodes.end(), piece_nodes.data() + first,
                        piece_nodes.data() + first + n_nodes);
 }
@@ -274,14 +297,19 @@ Tensor<1, dim> Discretization<dim>::common_offset() const
   std::vector<double> reach(2 * dim, -HUGE_VAL); // The greatest values, then their negatives'.
   const auto add = [&](const Boundary<dim> &boundary)
   {
+    const auto extend = [&](const unsigned c, const double value)
+    {
+      reach[c] = std::max(reach[c], value);
+      reach[dim + c] = std::max(reach[dim + c], -value);
+    };
     if (boundary.has_fixed())
       for (const Tensor<1, dim> &value : boundary.value(boundary.rule.points))
         for (unsigned c = 0; c < dim; ++c)
           if (boundary.is_fixed(c))
-          {
-            reach[c] = std::max(reach[c], value[c] + cuts.offset[c]);
-            reach[dim + c] = std::max(reach[dim + c], -value[c] - cuts.offset[c]);
-          }
+            extend(c, value[c]);
+    for (const auto &[h, ambient] : boundary.convection(boundary.rule))
+      if (h > 0)
+        extend(0, ambient);
   };
   if (!problem().homogenization)
     parallel::together(

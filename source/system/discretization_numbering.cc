@@ -103,7 +103,7 @@ void Discretization<dim>::number_unknowns()
     for (const Piece<dim> &piece : cuts[cell.index].pieces)
     {
       first_node.push_back(piece_nodes.size());
-      const Part<dim> part{cuts, cell, piece, mean_gradient};
+      const Part<dim> part{cuts, cell, piece, mean_gradient, 0, 0, laws.get()};
       list_slots(part, slots);
       const bool is_plain = !method.space.per_material ||
                             (!cuts.has_branches(cell.index) && !cuts[cell.index].is_cut() &&

@@ -140,7 +140,8 @@ public:
         refuse(b, named, net);
       if (std::abs(net) > 1e-6 * size)
         imbalance = std::max(imbalance, std::abs(net) / size);
-      if (!problem.homogenization || b + 1 < bodies.size() || named.is_rotation)
+      if (!problem.homogenization || b + 1 < bodies.size() ||
+          (named.is_rotation && problem.is_periodic()))
         names += (names.empty() ? "" : ", ") + named.name;
     }
     if (!names.empty())
@@ -151,13 +152,15 @@ public:
   {
     constexpr std::size_t most_listed = 3;
     const bool has_exact = problem.materials[bodies[bodies.size() - 1].material].exact.given();
+    const bool is_heat = is_diffusion && problem.reference_temperature != 0;
     const std::string mean = is_diffusion ? "its mean value" : "its mean motion";
     for (std::size_t i = 0; i < std::min(findings.size(), most_listed); ++i)
       log::warn(findings[findings.size() - 1 - i] +
-                (problem.homogenization
-                     ? "."
-                     : ". Its loads balance, so it is solved with " + mean +
-                           (has_exact ? " taken from the exact solution." : " removed.")));
+                (problem.homogenization ? "."
+                                        : ". Its loads balance, so it is solved with " + mean +
+                                              (has_exact ? " taken from the exact solution."
+                                               : is_heat ? " at the Reference temperature."
+                                                         : " removed.")));
     if (findings.size() > most_listed)
       log::warn(std::to_string(findings.size() - most_listed) + " more pieces are loose.");
     if (imbalance > 0)

@@ -18,7 +18,8 @@ FaceChoice::FaceChoice(const Discretization<dim> &discretization)
   {
     const Cell<dim> cell = forest->cell(c);
     for (unsigned p = 0; p < std::min(cuts[c].pieces.size(), spared[c].size()); ++p)
-      if (const Part<dim> part{cuts, cell, cuts[c].pieces[p], discretization.mean_gradient};
+      if (const Part<dim> part{cuts, cell, cuts[c].pieces[p], discretization.mean_gradient, 0, 0,
+                               discretization.laws.get()};
           !part.material().is_void)
         spared[c][p] = (~discretization.method.needed_faces(part)).to_ulong();
   };

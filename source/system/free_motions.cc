@@ -2,6 +2,8 @@
 #include <kerf/system/equilibrium.h>
 #include <kerf/system/free_motions.h>
 
+#include "motion_moments.h"
+
 namespace kerf
 {
 namespace
@@ -40,54 +42,14 @@ double dot(const Motion &motion, const double *other, const unsigned n)
 }
 } // namespace
 
-/// For each body, the weighted products of its motions with each other and with some field.
-template <int dim>
-class FreeMotions<dim>::Moments
-{
-public:
-  Moments(const unsigned n_bodies, const unsigned n)
-      : n(n), sums(std::size_t{n_bodies} * (n + 1) * n)
-  {
-  }
-
-  void add(const std::size_t body, const Motion &shift, const double weight, const double weighted)
-  {
-    double *sum = &sums[body * (n + 1) * n];
-    for (unsigned i = 0; i <= n; ++i)
-      for (unsigned j = 0; j < n; ++j)
-        *sum++ += (i < n ? weight * shift[i] : weighted) * shift[j];
-  }
-
-  void sum_over_ranks() { parallel::sum(sums); }
-  Matrix mass(const unsigned body) const { return rows(body, 0, n); }
-  Matrix field(const unsigned body) const { return rows(body, n, 1).transposed(); }
-
-  /// The combination of the @p free motions whose products with them are those of @p field.
-  Matrix fit(const unsigned body, const Matrix &free, const Matrix &field) const
-  {
-    if (free.empty())
-      return {n, 1};
-    // A speck has next to no inertia against turning.
-    Matrix gram = free * mass(body) * free.transposed();
-    gram.add(1e-14 * mass(body).max_norm(), Matrix::identity(free.n_rows()));
-    return gram.max_norm() > 0 ? transposed_product(free, gram.inverse() * (free * field))
-                               : Matrix(n, 1);
-  }
-
-private:
-  Matrix rows(const std::size_t body, const unsigned first, const unsigned n_rows) const
-  {
-    Matrix result(n_rows, n);
-    std::copy_n(&sums[(body * (n + 1) + first) * n], n_rows * n, result.row(0));
-    return result;
-  }
-
-  unsigned n;
-  std::vector<double> sums;
-};
-
 template <int dim>
 FreeMotions<dim>::FreeMotions(const Discretization<dim> &discretization)
+    : FreeMotions(discretization, true)
+{
+}
+
+template <int dim>
+FreeMotions<dim>::FreeMotions(const Discretization<dim> &discretization, const bool is_checked)
     : discretization(discretization)
 {
   if (is_plainly_held<dim>(discretization.problem()))
@@ -99,7 +61,8 @@ FreeMotions<dim>::FreeMotions(const Discretization<dim> &discretization)
     bodies.reset();
     return;
   }
-  check_equilibrium(*bodies, freedoms);
+  if (is_checked)
+    check_equilibrium(*bodies, freedoms);
   places = bodies->places();
   interpolate_motions();
 }
@@ -157,7 +120,7 @@ void FreeMotions<dim>::for_each_value(const unsigned n_nodes, const Visit &visit
         if (!shifts.empty())
           visit(unknown, place.body, shifts[unknown], c == none ? 0 : place.volume);
         else if (c != none)
-          visit(unknown, place.body, (*bodies)[place.body].along(place.point, c), place.volume);
+          visit(unknown, place.body, bodies->shift(place, c), place.volume);
       }
 }
 
@@ -264,42 +227,6 @@ void FreeMotions<dim>::balance(const SystemMatrix &matrix, Load &load) const
   }
   for_each_value(n_owned, [&](std::size_t i, unsigned body, const Motion &shift, double volume)
                  { load.forces[i] -= volume * dot(shift, accelerations[body].row(0), n); });
-}
-
-template <int dim>
-void FreeMotions<dim>::remove_from(Vector &solution) const
-{
-  if (freedoms.empty())
-    return;
-  Moments moments(bodies->size(), bodies->n_motions());
-  const auto add_part = [&](const Element<dim> &element, const Part<dim> &part)
-  {
-    const unsigned body = bodies->of(part);
-    const Rule<dim> &rule = part.piece.rule;
-    if (rule.empty() || freedoms[body].free.empty())
-      return;
-    const auto states = discretization.method.evaluate(
-        part, discretization.unknowns_of(element, part, solution), rule.points);
-    const auto exact = part.material().exact.given() ? part.exact(rule.points)
-                                                     : std::vector<State<dim>>(rule.size());
-    for (unsigned q = 0; q < rule.size(); ++q)
-      for (unsigned c = 0; c < part.n_components(); ++c)
-        moments.add(body, (*bodies)[body].along(part.cell.to_real(rule.points[q]), c),
-                    rule.weights[q],
-                    rule.weights[q] *
-                        (states[q].value[c] + discretization.cuts.offset[c] - exact[q].value[c]));
-  };
-  parallel::together(
-      [&]
-      {
-        discretization.for_each_cell(
-            [&](const Cell<dim> &, const Element<dim> &element)
-            {
-              for (const Part<dim> &part : element.parts)
-                add_part(element, part);
-            });
-      });
-  subtract_fit(moments, solution);
 }
 
 template <int dim>

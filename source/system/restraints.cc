@@ -26,7 +26,7 @@ public:
                 for_each_interface(element, [&](const auto &interface) { add_slide(interface); });
               });
         });
-    if (bodies.size() > 1 || discretization.problem().homogenization)
+    if (bodies.size() > 1 || discretization.problem().is_periodic())
       add_shared_nodes();
     if (discretization.problem().homogenization && is_discontinuous<dim>(discretization.fields[0]))
       add_periodic_faces();
@@ -137,6 +137,9 @@ private:
       if (boundary.is_fixed(c))
         for (const Point<dim> &point : boundary.rule.points)
           hold(body, bodies[body].along(boundary.part.cell.to_real(point), c));
+    for (const auto &[h, ambient] : boundary.convection(boundary.rule))
+      if (h > 0)
+        hold(body, {1});
   }
 
   void add_slide(const Interface<dim> &interface)

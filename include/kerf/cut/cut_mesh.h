@@ -71,8 +71,6 @@ public:
   const Mesh<dim> &mesh;
   const Regions &regions;
   const CutSettings settings;
-  /// Taken from the prescribed values, and added to the solution: see Space::takes_offset.
-  Tensor<1, dim> offset;
 
   /// A place in an owned box where the cutter saw geometry that it could not follow.
   struct Hidden

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kerf/method/method.h>
+#include <kerf/method/stiffness.h>
 
 /// Terms that many methods share. Each takes the Basis at the points of its rule.
 namespace kerf
@@ -10,11 +11,15 @@ template <int dim>
 Matrix stiffness_matrix(const Basis &basis, const Rule<dim> &rule,
                         const std::vector<Moduli> &moduli);
 
+/// The same for any material.
+template <int dim>
+Matrix bulk_matrix(const Basis &basis, const Rule<dim> &rule, const Stiffness<dim> &stiffness);
+
 /// The load of the source and the eigenstrain on the part.
 template <int dim>
 void add_body_load(const Part<dim> &part, const Basis &basis, LocalSystem &local);
 
-/// The plain weak form on the part: stiffness_matrix() and add_body_load().
+/// The plain weak form on the part: bulk_matrix() and add_body_load().
 template <int dim>
 void add_bulk(const Method<dim> &method, const Part<dim> &part, LocalSystem &local);
 
@@ -49,10 +54,17 @@ void fix_nodes(const Boundary<dim> &boundary, unsigned degree, LocalSystem &loca
 
 /// All of a boundary condition, for a solution that is Lagrange's on uncut cells: the load, and the
 /// prescribed values at the nodes or, where the material does not have them all, by Nitsche's
-/// method with a penalty of @p gamma times the modulus over the cell's size.
+/// method with nitsche_penalty(). Convection is by that method too, so that any h is safe.
 template <int dim>
 void add_boundary_condition(const Method<dim> &method, const Boundary<dim> &boundary, double gamma,
                             LocalSystem &local);
+
+/// The penalty that @p part needs if it bears all of the traction, at the points of @p rule, where
+/// it has @p stiffness: the acoustic tensor times @p gamma over the cell's size, or times
+/// penalty_bound() if that is more.
+template <int dim>
+Tensors<dim> nitsche_penalty(const Part<dim> &part, const Rule<dim> &rule,
+                             const Stiffness<dim> &stiffness, double gamma);
 
 /// What a Nitsche penalty over the modulus must be, for the part's energy to outweigh its traction:
 /// @p plain, which the method knows for a piece behind a plane, or more in a film, cusp or speck.
@@ -66,7 +78,8 @@ double penalty_bound(const Part<dim> &part, double plain);
 template <int dim>
 void add_hold(const Part<dim> &part, unsigned degree, double weight, LocalSystem &local);
 
-/// The weight of the hold that Piece::trace_bound counts on, for a material with these @p moduli.
+/// The weight of the hold that Piece::trace_bound counts on, for a material with these @p moduli,
+/// or with its own if it is anisotropic.
 template <int dim>
 double hold_weight(const Part<dim> &part, const Moduli &moduli);
 

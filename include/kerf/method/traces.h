@@ -2,7 +2,7 @@
 
 #include <kerf/method/basis.h>
 #include <kerf/method/local_system.h>
-#include <kerf/method/part.h>
+#include <kerf/method/stiffness.h>
 
 /// What can be had from the traces of terms.h, for high degrees, where those are large.
 namespace kerf
@@ -13,6 +13,12 @@ template <int dim>
 void write_trace(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
                  const std::vector<Moduli> &moduli, const Tensors<dim> &of_traction,
                  const Tensors<dim> &of_value, Matrix &trace);
+
+/// The same for any material.
+template <int dim>
+void write_any_trace(const Part<dim> &part, const Basis &basis, const Rule<dim> &rule,
+                     const Stiffness<dim> &stiffness, const Tensors<dim> &of_traction,
+                     const Tensors<dim> &of_value, Matrix &trace);
 
 /// Adds the integral of trace(u) . [v] + [u] . trace(v), where both sides have @p basis.
 template <int dim>

@@ -3,6 +3,8 @@
 #include <kerf/base/matrix.h>
 #include <kerf/cut/rule.h>
 
+#include <map>
+
 namespace kerf
 {
 /// A field on a part of a box, as a polynomial of Q_k.
@@ -33,6 +35,13 @@ public:
   /// The same, but far quicker, for whole boxes of one size that follow each other along @p axis.
   double distance_along(unsigned axis, const BoxFit &lower, const BoxFit &upper) const;
 
+  /// These three do the same, and add the share of each column to its entry of @p squares.
+  BoxFit fit_columns(const Rule<dim> &rule, Matrix samples, std::vector<double> &squares) const;
+  void add_distances(const BoxFit &a, const BoxFit &b, const Point<dim> &origin, double scale,
+                     std::vector<double> &squares) const;
+  void add_distances_along(unsigned axis, const BoxFit &lower, const BoxFit &upper,
+                           std::vector<double> &squares) const;
+
 private:
   void lagrange(double x, double *values) const;
   Matrix lagrange(const Points<dim> &points) const;
@@ -45,5 +54,7 @@ private:
   std::vector<double> line_weights; ///< Of the lines of Gauss points along an axis.
   /// Orthonormal functionals on two intervals' Gauss points that vanish on the polynomials.
   Matrix roughness;
+  /// From a box to the one beside it, by that one's origin and scale.
+  mutable std::map<std::pair<Coordinates, double>, Matrix> extensions;
 };
 } // namespace kerf

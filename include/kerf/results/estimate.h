@@ -5,7 +5,7 @@
 
 namespace kerf
 {
-struct WildData;
+struct CellErrors;
 
 /// Estimates the relative error in energy of any method's solutions on one mesh, from the roughness
 /// of the stress within each piece, and the tractions and jumps that are out of balance on
@@ -23,6 +23,10 @@ public:
 
   /// Call once for each load case. Collective.
   void add(const Solution<dim> &solution);
+
+  /// The same from its @p errors. Unless it @p is_a_case, they come on top of the others', as a
+  /// temperature's do. Returns its squared relative error. Collective.
+  double add_errors(CellErrors errors, bool is_a_case = true);
 
   /// The root mean square over the load cases.
   double relative_error() const { return std::sqrt(total / n_cases); }
@@ -46,7 +50,7 @@ private:
 
   const CutMesh<dim> &cuts;
   std::vector<Boost> boosts;
-  std::shared_ptr<const WildData> wild_data;
+  std::vector<std::string> data_warnings;
   std::vector<Miss> misses;
   std::vector<double> squares;
   double total = 0;

@@ -72,5 +72,7 @@ struct Record
   std::optional<bool> tolerance_met = {}; ///< Where a tolerance was asked for.
   /// About this mesh. Only those of a method's last one are worth giving.
   std::vector<std::string> warnings = {};
+  std::map<std::string, double> heat_flows = {}; ///< The heat's reactions, in thermoelasticity.
+  std::optional<double> axial_strain = {};       ///< Of a static run in a generalized plane.
 };
 } // namespace kerf

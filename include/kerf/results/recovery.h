@@ -37,7 +37,19 @@ template <int dim>
 std::unique_ptr<Recovery<dim>> make_simplex_recovery(const CutMesh<dim> &cuts, const Space &space,
                                                      unsigned n_components);
 
+/// The same for @p n_fields at once, which share all work on the geometry. Column n_fields c + i of
+/// the samples is component c of field i, and distance n_fields c + i is that of field i in cell c.
+template <int dim>
+std::unique_ptr<Recovery<dim>> make_box_recoveries(const CutMesh<dim> &cuts, const Space &space,
+                                                   unsigned n_components, unsigned n_fields);
+template <int dim>
+std::unique_ptr<Recovery<dim>> make_simplex_recoveries(const CutMesh<dim> &cuts, const Space &space,
+                                                       unsigned n_components, unsigned n_fields);
+
 /// Replaces @p moments by the coefficients of the least-squares fit. Slivers make @p gram nearly
 /// singular, so all functions but the first are damped a little.
 void solve_normal_equations(Matrix gram, Matrix &moments);
+
+/// The first half of that: the squares in each column then add up to the squared norm of its fit.
+void orthogonalize_moments(Matrix gram, Matrix &moments);
 } // namespace kerf

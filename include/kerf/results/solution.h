@@ -9,11 +9,21 @@ template <int dim>
 struct Solution
 {
   const Discretization<dim> &discretization;
-  const Vector &unknowns; ///< Ghosts included.
+  const Vector &unknowns;                ///< Ghosts included.
+  const Loading<dim> *loading = nullptr; ///< Without it, Discretization::mean_gradient counts.
+  /// Scalar fields on the same cut, if they belong to this one.
+  const Solution *antiplane = nullptr; ///< The displacement along z, in a generalized plane.
+  const Solution *heat = nullptr;
 
   /// In a homogenization, with the mean gradient's share.
   std::vector<State<dim>> at(const Element<dim> &element, const Part<dim> &part,
                              const Points<dim> &points) const;
+
+  /// The same for a part of another discretization of the cut.
+  std::vector<State<dim>> beside(const Part<dim> &other, const Points<dim> &points) const;
+
+  /// Part::exact(), with the stress of what only the solve could tell.
+  std::vector<State<dim>> exact(const Part<dim> &part, const Points<dim> &points) const;
 
   const Problem &problem() const { return discretization.problem(); }
 };
@@ -38,7 +48,10 @@ std::array<double, 6> spatial_stress(const Problem &problem, const State<dim> &s
 {
   const Tensor<2, dim> &s = state.stress;
   if constexpr (dim == 2)
-    return {s[0][0], s[1][1], problem.plane_stress ? 0 : -state.pressure, s[0][1], 0, 0};
+  {
+    const auto [zz, yz, xz] = state.out_of_plane;
+    return {s[0][0], s[1][1], problem.plane_stress ? 0 : zz - state.pressure, s[0][1], yz, xz};
+  }
   else
     return {s[0][0], s[1][1], s[2][2], s[0][1], s[1][2], s[0][2]};
 }

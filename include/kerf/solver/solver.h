@@ -22,6 +22,9 @@ public:
   /// and ends with its ghosts up to date. Throws a RunError if it does not converge. Collective.
   unsigned solve(const Load &load, Vector &solution);
 
+  /// The same for each of @p loads. Returns the most iterations that one took.
+  unsigned solve(const std::vector<Load> &loads, std::vector<Vector> &solutions);
+
 private:
   bool prefers_direct() const;
   bool can_afford_direct() const;

@@ -21,6 +21,12 @@ struct LinearSystem
 template <int dim>
 LinearSystem assemble(const Discretization<dim> &discretization);
 
+/// The matrix, and the load of each of @p loadings, in one visit to each cell. Collective.
+template <int dim>
+std::pair<SystemMatrix, std::vector<Load>>
+assemble_cases(const Discretization<dim> &discretization,
+               const std::vector<Loading<dim>> &loadings);
+
 /// The load alone, for another Discretization::mean_gradient. Collective.
 template <int dim>
 Load assemble_load(const Discretization<dim> &discretization);

@@ -39,6 +39,10 @@ public:
   /// Collective.
   Discretization(const CutMesh<dim> &cuts, const Method<dim> &method);
 
+  /// For the problem of @p laws, which has the cut's materials but perhaps other physics.
+  Discretization(const CutMesh<dim> &cuts, const Method<dim> &method,
+                 std::shared_ptr<const MaterialLaws<dim>> laws);
+
   /// The unknowns of @p finer, which has one field on nodes, at a lower @p degree. Collective.
   Discretization(const Discretization &finer, unsigned degree);
 
@@ -85,21 +89,23 @@ public:
   /// For a field on nodes or of an element: takes the unknowns of a box to what its method sees.
   const Matrix &hanging_matrix(unsigned field, Hanging hanging) const;
 
-  /// The point of the range of each component's prescribed values that is nearest to 0. Collective.
+  /// The point of the range of each component's prescribed and ambient values that is nearest to 0.
+  /// Collective.
   Tensor<1, dim> common_offset() const;
 
   /// The nodes of each part of the owned cells.
   std::shared_ptr<const NodeSets> node_sets() const;
 
-  const Problem &problem() const { return cuts.regions.problem; }
+  const Problem &problem() const;
 
   const CutMesh<dim> &cuts;
   const Method<dim> &method;
   std::vector<Field> fields;
   std::vector<InnerFace> faces;
   std::shared_ptr<const Numbering> numbering;
-  Tensor<2, dim> mean_gradient; ///< See Part::mean_gradient.
-  Space::Structure structure;   ///< The method's, with nothing left out.
+  Tensor<2, dim> mean_gradient; ///< See Part::mean_gradient; a Loading takes its place.
+  std::shared_ptr<const MaterialLaws<dim>> laws;
+  Space::Structure structure; ///< The method's, with nothing left out.
 
 private:
   void find_faces();

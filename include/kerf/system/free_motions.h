@@ -15,6 +15,9 @@ public:
   /// See check_equilibrium() for what it throws.
   explicit FreeMotions(const Discretization<dim> &discretization);
 
+  /// Unless @p is_checked, the loads must balance, and no loose piece is named.
+  FreeMotions(const Discretization<dim> &discretization, bool is_checked);
+
   void pin(SystemMatrix &matrix);
 
   /// Moves a first @p guess, if it is not empty, until it is 0 at the pins.
@@ -25,6 +28,13 @@ public:
 
   /// Leaves each body without a mean in its free motions, or with that of the exact solution.
   void remove_from(Vector &solution) const;
+
+  /// The same for a solution that is being evaluated anyway. Its @p means start empty, and get the
+  /// @p states at the points of each part's rule, whose values hold @p mean_gradient. Only the
+  /// last call communicates.
+  void add_to_means(const Part<dim> &part, const std::vector<State<dim>> &states,
+                    const Tensor<2, dim> &mean_gradient, std::vector<double> &means) const;
+  void remove_means(const std::vector<double> &means, Vector &solution) const;
 
 private:
   class Moments;

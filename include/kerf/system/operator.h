@@ -60,6 +60,9 @@ struct SystemMatrix
   /// The nodes of each connected piece of a cell, on the level that grids are coarsened from.
   /// Without them, nodes hang together if they are of one copy and couple.
   std::shared_ptr<const NodeSets> pieces = {};
+  /// The greatest ratio of an anisotropic material's stiffest mode to its softest. Its root is by
+  /// how much more such a material needs smoothing.
+  double anisotropy = 1;
 
   /// y += A x on the free unknowns that the rank owns; the ghosts of y must be 0 and end so.
   /// Updates the ghosts of x. Collective.

@@ -1,0 +1,252 @@
+#include "field_measures.h"
+
+#include <kerf/base/simd.h>
+#include <kerf/results/measures.h>
+#include <kerf/system/pressure.h>
+
+namespace kerf
+{
+namespace
+{
+/// In dust that is smaller than this share of a cell, the stress is what rounding makes it.
+constexpr double least_support_of_peaks = 3e-8;
+
+/// The integral of the squared distance from the mean, by Welford's updates, which do not cancel.
+struct Spread
+{
+  void add(const Spread &other)
+  {
+    if (other.volume <= 0)
+      return;
+    const double share = other.volume / (volume + other.volume);
+    const double step = other.mean - mean;
+    square += other.square + volume * share * step * step;
+    mean += share * step;
+    volume += other.volume;
+  }
+
+  double volume = 0;
+  double mean = 0;
+  double square = 0;
+};
+
+/// Squared norms of errors and of the exact solution.
+template <int dim>
+class ErrorSums
+{
+public:
+  void add(const State<dim> &computed, const State<dim> &exact, const EnergyScaling<dim> &scaling,
+           const bool is_diffusion, const double weight)
+  {
+    const auto accumulate = [&](const State<dim> &state, double *sum)
+    {
+      sum[0] += weight * state.value.norm_square();
+      sum[1] += weight * state.gradient.norm_square();
+      sum[2] += weight * scaling.square(state.stress);
+      sum[3] +=
+          weight * (is_diffusion ? state.stress.norm_square() : state.pressure * state.pressure);
+    };
+    accumulate({computed.value - exact.value, computed.gradient - exact.gradient,
+                computed.stress - exact.stress, computed.pressure - exact.pressure},
+               sums.data());
+    accumulate(exact, sums.data() + n_norms);
+    pressure.add({weight, computed.pressure - exact.pressure});
+  }
+
+  void report(const Problem &problem, const bool is_pressure_free, Record &record)
+  {
+    parallel::sum(sums);
+    if (is_pressure_free)
+    {
+      Spread whole;
+      for (const Spread &share : parallel::gather(std::vector{pressure}))
+        whole.add(share);
+      sums[3] = whole.square;
+    }
+    const std::array<std::string, n_norms> names{
+        "l2", "h1", "energy", problem.physics == Physics::diffusion ? "flux" : "pressure"};
+    for (unsigned i = 0; i < n_norms; ++i)
+    {
+      record.errors[names[i]] = std::sqrt(sums[i]);
+      if (sums[n_norms + i] > 0)
+        record.relative_errors[names[i]] = std::sqrt(sums[i] / sums[n_norms + i]);
+    }
+
+    // A rank without cells has not heard of the method's own norms.
+    std::vector<char> text;
+    for (const auto &entry : own)
+      text.insert(text.end(), entry.first.c_str(), entry.first.c_str() + entry.first.size() + 1);
+    text = parallel::gather(text);
+    for (std::size_t start = 0; start < text.size(); start += std::strlen(&text[start]) + 1)
+      own.try_emplace(&text[start], 0);
+    for (const auto &[name, square] : own)
+      record.errors[name] = std::sqrt(parallel::sum(square));
+  }
+
+  std::map<std::string, double> own;
+
+private:
+  static constexpr std::size_t n_norms = 4;
+  std::vector<double> sums = std::vector<double>(2 * n_norms);
+  Spread pressure; ///< Of the error.
+};
+
+/// Whether a cut simplex's piece touches one of its material that is over twice as large. Its
+/// stress says nothing that the other's does not, and can be far off: it hardly counts in the
+/// energy.
+template <int dim>
+bool is_overshadowed(const Part<dim> &part)
+{
+  if (!part.cell.is_simplex || !part.cut().is_cut())
+    return false;
+  for (const unsigned cell : part.cuts.mesh.touching(part.cell.index))
+    for (const Piece<dim> &piece : part.cuts[cell].pieces)
+      if (piece.material == part.piece.material && piece.volume > 2 * part.piece.volume &&
+          part.piece.volume < part.cell.measure() / 2)
+        return true;
+  return false;
+}
+
+template <int dim>
+void raise_peak(const Problem &problem, const std::vector<State<dim>> &states, double &peak)
+{
+  for (const State<dim> &state : states)
+    peak = std::max(peak, von_mises(spatial_stress(problem, state)));
+}
+
+/// Adds all that a stress is reported from.
+template <int dim>
+void add_stress(const double weight, const State<dim> &state, State<dim> &sum)
+{
+  sum.stress += weight * state.stress;
+  sum.pressure += weight * state.pressure;
+  for (unsigned k = 0; k < sum.out_of_plane.size(); ++k)
+    sum.out_of_plane[k] += weight * state.out_of_plane[k];
+}
+} // namespace
+
+bool has_exact_solution(const Problem &problem)
+{
+  return std::any_of(problem.materials.begin(), problem.materials.end(),
+                     [](const Material &material) { return material.exact.given(); });
+}
+
+template <int dim>
+struct FieldMeasures<dim>::Sums
+{
+  std::vector<State<dim>> stresses; ///< By material, as the peaks.
+  std::vector<double> peaks;
+  double energy = 0;
+  ErrorSums<dim> errors = {};
+};
+
+template <int dim>
+FieldMeasures<dim>::FieldMeasures(const std::vector<Solution<dim>> &solutions)
+    : discretization(solutions.front().discretization), problem(discretization.problem()),
+      has_exact(has_exact_solution(problem) && !problem.homogenization),
+      sums(solutions.size(), {std::vector<State<dim>>(problem.materials.size()),
+                              std::vector<double>(problem.materials.size())})
+{
+}
+
+template <int dim>
+FieldMeasures<dim>::~FieldMeasures() = default;
+
+template <int dim>
+void FieldMeasures<dim>::add(CellSamples<dim> &samples)
+{
+  for (const Part<dim> &part : samples.element.parts)
+    add(samples, part);
+}
+
+template <int dim>
+void FieldMeasures<dim>::add(CellSamples<dim> &samples, const Part<dim> &part)
+{
+  const Rule<dim> &rule = part.piece.rule;
+  const unsigned m = part.piece.material;
+  const bool is_diffusion = problem.physics == Physics::diffusion;
+  const auto &states = samples.at(part, rule.points);
+  const Matrix &products = samples.products(part);
+  simd::run(
+      [&](auto)
+      {
+        for (unsigned i = 0; i < sums.size(); ++i)
+        {
+          State<dim> sum;
+          for (unsigned q = 0; q < rule.size(); ++q)
+            add_stress(rule.weights[q], states[i][q], sum);
+          add_stress(1, sum, sums[i].stresses[m]);
+          sums[i].energy += products(i, i) / 2;
+        }
+      });
+
+  if (!is_diffusion && !is_overshadowed(part) && part.piece.support > least_support_of_peaks)
+  {
+    const auto raise_peaks = [&](const auto &sampled)
+    {
+      for (unsigned i = 0; i < sums.size(); ++i)
+        simd::run([&](auto) { raise_peak(problem, sampled[i], sums[i].peaks[m]); });
+    };
+    raise_peaks(states);
+    part.cut().for_each_patch_of(part.index(), [&](const Patch<dim> &patch, double)
+                                 { raise_peaks(samples.at(part, patch.rule.points)); });
+  }
+
+  for (unsigned i = 0; i < sums.size() && has_exact; ++i)
+  {
+    const Solution<dim> &solution = samples.solutions[i];
+    const std::vector<State<dim>> exact = solution.exact(part, rule.points);
+    const Stiffness<dim> stiffness = part.stiffness(rule.points);
+    EnergyScaling<dim> scaling;
+    simd::run(
+        [&](auto)
+        {
+          for (unsigned q = 0; q < rule.size(); ++q)
+          {
+            scaling.move_to(stiffness, q);
+            sums[i].errors.add(states[i][q], exact[q], scaling, is_diffusion, rule.weights[q]);
+          }
+        });
+    discretization.method.add_errors(part.under(solution.loading), samples.unknowns(part, i),
+                                     sums[i].errors.own);
+  }
+}
+
+template <int dim>
+void FieldMeasures<dim>::report(const unsigned solution, Record &record)
+{
+  Sums &sum = sums[solution];
+  record.energy = parallel::sum(sum.energy);
+  parallel::max(sum.peaks);
+  for (unsigned m = 0; m < problem.materials.size(); ++m)
+  {
+    MaterialRecord &material = record.materials[m];
+    if (problem.materials[m].is_void || material.volume == 0)
+      continue;
+    State<dim> mean;
+    add_stress(1 / material.volume, sum.stresses[m], mean);
+    material.mean_stress = recorded_stress(problem, mean);
+    for (Numbers &row : material.mean_stress)
+      parallel::sum(row);
+    if (problem.physics == Physics::elasticity)
+      material.max_von_mises = sum.peaks[m];
+  }
+  if (has_exact)
+    sum.errors.report(problem, has_free_pressure(discretization), record);
+}
+
+template <int dim>
+void measure_fields(const Solution<dim> &solution, Record &record)
+{
+  const std::vector<Solution<dim>> solutions{solution};
+  FieldMeasures<dim> measures(solutions);
+  CellSamples<dim>::for_each_cell(solutions,
+                                  [&](CellSamples<dim> &samples) { measures.add(samples); });
+  measures.report(0, record);
+}
+
+template class FieldMeasures<2>;
+template class FieldMeasures<3>;
+template void measure_fields(const Solution<2> &, Record &);
+template void measure_fields(const Solution<3> &, Record &);
+} // namespace kerf
