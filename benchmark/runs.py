@@ -21,6 +21,7 @@ BUILD = ROOT / "build"
 DIRECTORY = BUILD / "benchmark"
 SCRATCH = DIRECTORY / "scratch"
 PYTHON_OF = {"ngsxfem": DIRECTORY / "venv" / "bin" / "python", "GetFEM": Path("/usr/bin/python3")}
+FANS = DIRECTORY / "fans" / "bin" / "FANS"
 
 
 class RunError(Exception):
@@ -63,7 +64,7 @@ def output_of(command: Sequence[str | Path]) -> str:
     return process.stdout
 
 
-def _measure(
+def measure(
     label: str, ranks: int, command: Sequence[str | Path], read: Callable[[str], dict[str, Any]]
 ) -> Run:
     usage = SCRATCH / "usage"
@@ -82,7 +83,7 @@ def _measure(
 def run_peer(code: str, problem: str, settings: PeerSettings) -> Run:
     driver = f"benchmark.drive_{code.lower()}"
     command = [str(PYTHON_OF[code]), "-m", driver, problem, json.dumps(vars(settings))]
-    return _measure(
+    return measure(
         f"{code}, {problem}: {settings}", 1, command, lambda out: json.loads(out.splitlines()[-1])
     )
 
@@ -102,7 +103,7 @@ def run_kerf(problem: str, settings: KerfSettings) -> Run:
 def run_kerf_with(label: str, problem: str, entries: Mapping[str, object], ranks: int) -> Run:
     output = SCRATCH / "output"
     command = [BUILD / "kerf", *arguments(problem, {**entries, "Output/Directory": output})]
-    return _measure(
+    return measure(
         label,
         ranks,
         list(map(str, command)),

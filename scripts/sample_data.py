@@ -8,6 +8,7 @@ scripts/sample_data.py balls spheres.csv --dimension 3 --count 200 --fraction 0.
 import argparse
 import math
 import struct
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,40 @@ def sphere(radius: float, n_rings: int) -> Array:
 def write_image(path: Path, pages: Array) -> None:
     first, *others = (Image.fromarray(page) for page in pages.astype(np.uint8))
     first.save(path, **({"save_all": True, "append_images": others} if others else {}))
+
+
+def random_field(generator: Any, shape: Sequence[int], width: float) -> Array:
+    """Periodic white noise, blurred over `width` voxels, with a deviation of 1."""
+    squares = sum(k**2 for k in np.meshgrid(*map(np.fft.fftfreq, shape), indexing="ij", sparse=True))
+    spectrum = np.fft.fftn(generator.standard_normal(shape))
+    field = np.fft.ifftn(spectrum * np.exp(-2 * (np.pi * width) ** 2 * squares)).real
+    return field / field.std()
+
+
+def porous_scan(shape: Sequence[int], width: float = 4) -> Array:
+    """Like an electrode: 45% pores (0), 40% coarse particles (1) and 15% fine binder (2)."""
+    generator = np.random.RandomState(3)
+    coarse = random_field(generator, shape, width)
+    is_particle = coarse > np.quantile(coarse, 0.6)
+    fine = random_field(generator, shape, 1) + coarse / 2
+    is_binder = fine > np.quantile(fine[~is_particle], 0.75)
+    return np.where(is_particle, 1, 2 * is_binder).astype("u1")
+
+
+def polycrystal(shape: Sequence[int], n_grains: int) -> tuple[Array, str]:
+    """Periodic Voronoi cells, and a table of random orientations; in 2D, round z."""
+    generator = np.random.RandomState(4)
+    labels, least = np.zeros(shape, "u2"), np.full(shape, np.inf)
+    places = np.meshgrid(*((np.arange(n) + 0.5) / n for n in shape), indexing="ij", sparse=True)
+    table = "label,phi1,Phi,phi2\n"
+    for label in range(n_grains):
+        squares = sum(((x - generator.rand() + 0.5) % 1 - 0.5) ** 2 for x in places)
+        labels[squares < least] = label
+        least = np.minimum(least, squares)
+        angles = [360 * generator.rand(), np.degrees(np.arccos(2 * generator.rand() - 1))]
+        angles = [*angles, 360 * generator.rand()] if len(shape) == 3 else [angles[0], 0, 0]
+        table += f"{label}," + ",".join(f"{angle:.1f}" for angle in angles) + "\n"
+    return labels, table
 
 
 def write_cookbook(directory: Path) -> None:

@@ -115,7 +115,7 @@ def test_sphere(kerf, degree, contrast):
 
 
 @pytest.mark.parametrize("dim", [2, 3])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "voxel"])
 def test_every_method_keeps_its_order(kerf, method, dim):
     prm = conducting_ball(dim) if method == "xfem-bdm" else DISC if dim == 2 else SPHERE
     # A cycle adds fewer cells to boxes than to simplices, which also divide their neighbours.

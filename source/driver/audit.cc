@@ -7,7 +7,8 @@
 #include <kerf/method/loader.h>
 #include <kerf/results/files.h>
 
-#include "audit_checks.h"
+#include "audit_grid.h"
+#include "grid_cycles.h"
 #include "results/output_folder.h"
 
 #include <nlohmann/json.hpp>
@@ -112,8 +113,9 @@ void write(const Problem &problem, const std::vector<Finding> &findings, const b
 bool audit(const std::string &method, const std::vector<std::string> &overrides)
 {
   const Request request = read_request(method, overrides);
-  const TrialReader read = [&](const Trial &trial)
-  { return parse_problem(trial.text(), "audit", request.overrides, options_of_plugin); };
+  const TextReader read_text = [&](const std::string &text)
+  { return parse_problem(text, "audit", request.overrides, options_of_plugin); };
+  const TrialReader read = [&](const Trial &trial) { return read_text(trial.text()); };
   Trial base;
   base.dimension = request.dimension;
   base.physics = request.physics.value_or(Physics::elasticity);
@@ -145,7 +147,10 @@ bool audit(const std::string &method, const std::vector<std::string> &overrides)
         request.physics.value_or(physics) == physics)
     {
       base.physics = physics;
-      run_checks(base, read, report);
+      if (is_on_grid(*plugin, read(base)))
+        run_grid_checks(base, read_text, report);
+      else
+        run_checks(base, read, report);
     }
   if (findings.empty())
     throw InputError(plugin->name + " declares neither elasticity nor diffusion. Add one to the "

@@ -212,18 +212,7 @@ private:
     finding.figure = figure;
     finding.limit = limit;
     finding.is_lower_limit = is_lower_limit;
-    try
-    {
-      finding.value = measure();
-    }
-    catch (const std::bad_alloc &)
-    {
-      throw; // Unlike the others, it may have met one rank alone.
-    }
-    catch (const std::exception &error)
-    {
-      finding.error = error.what();
-    }
+    finding = measured(finding, measure);
     finding.parameters = latest;
     report(finding);
   }
@@ -295,6 +284,23 @@ private:
   std::string latest; ///< The parameters of the problem in hand.
 };
 } // namespace
+
+Finding measured(Finding finding, const std::function<double()> &measure)
+{
+  try
+  {
+    finding.value = measure();
+  }
+  catch (const std::bad_alloc &)
+  {
+    throw; // Unlike the others, it may have met one rank alone.
+  }
+  catch (const std::exception &error)
+  {
+    finding.error = error.what();
+  }
+  return finding;
+}
 
 void run_checks(const Trial &base, const TrialReader &read,
                 const std::function<void(const Finding &)> &report)

@@ -24,6 +24,9 @@ struct Finding
   }
 };
 
+/// @p finding with the value of @p measure, or with the error that it throws.
+Finding measured(Finding finding, const std::function<double()> &measure);
+
 /// Reads a trial with the user's choice of method and options.
 using TrialReader = std::function<Problem(const Trial &)>;
 

@@ -8,7 +8,9 @@
 #include <kerf/results/report.h>
 #include <kerf/results/terminal.h>
 
+#include "geometry/cell_sides.h"
 #include "geometry/image_box.h"
+#include "grid_cycles.h"
 #include "results/output_folder.h"
 
 namespace kerf
@@ -25,23 +27,39 @@ std::vector<Record> run_methods(const Problem &problem, const Observer &observer
   parallel::together(
       [&]
       {
+        bool cuts_cells = false;
         for (const MethodChoice &choice : problem.methods)
         {
           const Plugin &plugin = Loader(problem.plugin_path).load(choice.name, choice.origin);
           check_features(problem, plugin);
           methods.emplace_back(plugin.name, plugin.make<dim>({problem, choice}));
+          if (methods.back().second->space.grid)
+            check_suits_grid(problem, plugin.name);
+          else
+            cuts_cells = true;
         }
+        if (parallel::rank() == 0)
+          warn_of_geometry_at_sides(problem);
+        if (!cuts_cells)
+          return;
         check_whole_images_fit(problem, bytes_per_rank);
         regions.emplace(problem);
       });
 
   const Capacity capacity(problem);
   for (const auto &[name, method] : methods)
-    capacity.check(name, method->space, 0, capacity.foresee_first(method->space));
+    if (!method->space.grid)
+      capacity.check(name, method->space, 0, capacity.foresee_first(method->space));
 
   std::vector<Record> records;
   for (const auto &[name, method] : methods)
-    run_cycles(name, *method, {*regions, capacity, observer, stopwatch, records});
+    if (method->space.grid)
+      run_grid_cycles(problem, name, *method->space.grid, observer, stopwatch, records);
+    else
+    {
+      run_cycles(name, *method, {*regions, capacity, observer, stopwatch, records});
+      advise_grid(problem, records.back());
+    }
   return records;
 }
 

@@ -112,5 +112,10 @@ struct Space
   Structure structure = {};
   /// The order at which the value converges, if not `degree` + 1.
   std::optional<unsigned> value_order = {};
+
+  /// Set by a GridMethod, which has one law for each cell of a uniform grid. The core then solves
+  /// on a plain grid, and cuts no cell.
+  class Grid;
+  std::shared_ptr<const Grid> grid = {};
 };
 } // namespace kerf

@@ -1,0 +1,1 @@
+kerf_add_plugin(voxel voxel.cc)
