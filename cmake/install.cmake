@@ -7,12 +7,13 @@ set(package_destination ${CMAKE_INSTALL_LIBDIR}/cmake/kerf)
 # Program, library, plugins and headers.
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_property(TARGET kerf PROPERTY INSTALL_RPATH $ORIGIN/${bin_to_lib})
+set_property(TARGET libkerf_fe PROPERTY INSTALL_RPATH $ORIGIN)
 set_property(TARGET ${plugins} PROPERTY INSTALL_RPATH $ORIGIN/..)
 # For a deal.II outside the system's directories.
-set_property(TARGET kerf libkerf ${plugins} PROPERTY INSTALL_RPATH_USE_LINK_PATH ON)
+set_property(TARGET kerf libkerf libkerf_fe ${plugins} PROPERTY INSTALL_RPATH_USE_LINK_PATH ON)
 
 install(TARGETS kerf)
-install(TARGETS libkerf kerf_deal_ii EXPORT kerfTargets
+install(TARGETS libkerf libkerf_fe kerf_deal_ii EXPORT kerfTargets
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS ${plugins} LIBRARY DESTINATION ${plugin_destination})
 install(DIRECTORY include/kerf ${PROJECT_BINARY_DIR}/include/kerf TYPE INCLUDE)

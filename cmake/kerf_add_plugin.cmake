@@ -2,7 +2,7 @@
 # kerf's own plugins and, after find_package(kerf), those of other projects.
 function(kerf_add_plugin name)
   add_library(${name} MODULE ${ARGN})
-  target_link_libraries(${name} PRIVATE kerf::kerf)
+  target_link_libraries(${name} PRIVATE kerf::kerf kerf::fe) # The second only if it is used.
   target_link_options(${name} PRIVATE LINKER:--as-needed LINKER:--no-undefined)
   set_target_properties(${name} PROPERTIES PREFIX "")
   if(TARGET kerf_headers)

@@ -9,6 +9,8 @@ target_precompile_headers(kerf_headers PRIVATE
   <map> <numeric> <optional> <set> <unordered_map>)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+file(GLOB fe_sources CONFIGURE_DEPENDS fe/*.cc)
+list(REMOVE_ITEM sources ${fe_sources})
 add_library(libkerf SHARED ${sources})
 add_library(kerf::kerf ALIAS libkerf)
 
@@ -32,6 +34,16 @@ target_link_libraries(libkerf
           kerf_mumps ${MUPARSER_LIBRARY} ${CMAKE_DL_LIBS})
 target_link_options(libkerf PRIVATE LINKER:--no-undefined)
 target_precompile_headers(libkerf REUSE_FROM kerf_headers)
+
+# FEMethod is a library of its own, which only the plugins that use it load.
+add_library(libkerf_fe SHARED ${fe_sources})
+add_library(kerf::fe ALIAS libkerf_fe)
+set_target_properties(libkerf_fe PROPERTIES OUTPUT_NAME kerf_fe EXPORT_NAME fe DEFINE_SYMBOL ""
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+target_include_directories(libkerf_fe PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(libkerf_fe PUBLIC libkerf)
+target_link_options(libkerf_fe PRIVATE LINKER:--no-undefined)
+target_precompile_headers(libkerf_fe REUSE_FROM kerf_headers)
 
 add_executable(kerf main.cc)
 # The loader looks for each symbol in one library after the other. Naming those with the most

@@ -1,15 +1,17 @@
 #include <kerf/base/log.h>
-#include <kerf/method/plugin.h>
-#include <kerf/method/terms.h>
+#include <kerf/fe/fe_method.h>
+#include <kerf/fe/fe_terms.h>
 
 #include "ridge.h"
+
+#include <deal.II/fe/fe_enriched.h>
 
 namespace kerf
 {
 /// u = sum N_i u_i + ridge sum N_i a_i, with the Q1 functions N_i. The space is continuous and has
 /// the kink, so the weak form is the plain one.
 template <int dim>
-class Xfem : public Method<dim>
+class Xfem : public FEMethod<dim>
 {
 public:
   static Description describe()
@@ -21,57 +23,43 @@ public:
             max_contrast};
   }
 
-  explicit Xfem(const Settings &settings) : Method<dim>(make_space(settings.problem)) {}
-
-  void list_unknowns(const Part<dim> &part, std::vector<Slot> &slots) const override
+  Xfem(const Settings &settings, const dealii::ParameterHandler & /*prm*/)
+      : Xfem(settings, std::make_shared<RidgeFunction<dim>>())
   {
-    Method<dim>::list_unknowns(part, slots);
-    if (!Ridge<dim>(part).exists())
-      slots.resize(part.cell.n_nodes(1));
   }
 
-  Basis basis(const Part<dim> &part, const Points<dim> &points) const override
+  bool is_enriched(const Part<dim> &part) const override { return Ridge<dim>(part).exists; }
+
+  void prepare_enrichment(const Part<dim> &part, const Points<dim> &points) const override
   {
-    Basis q1 = lagrange_basis(part.cell, 1, points);
-    const Ridge<dim> ridge(part);
-    if (!ridge.exists())
-      return q1;
-    const Basis factor = ridge.at(points, q1);
-    Matrix values = q1.values();
-    Matrix gradients = q1.gradients();
-    for (unsigned q = 0; q < points.size(); ++q)
-      for (unsigned i = 0; i < q1.size(); ++i)
-      {
-        for (unsigned row = dim * q; row < dim * (q + 1); ++row)
-          gradients(row, i) =
-              gradients(row, i) * factor.values()(q, 0) + values(q, i) * factor.gradients()(row, 0);
-        values(q, i) *= factor.values()(q, 0);
-      }
-    return {side_by_side(q1.values(), values), side_by_side(q1.gradients(), gradients)};
+    ridge->reinit(part, points);
   }
 
-  void integrate_part(const Part<dim> &part, LocalSystem &local) const override
+  void assemble_cell(const FECell<dim> &cell, FELocalSystem &local) const override
   {
-    add_bulk(*this, part, local);
+    add_bulk_terms(cell, local);
+    if (local.wants_matrix)
+      smooth_amplitude(cell, local);
   }
 
   /// The ridge's gradient is large in a shallow part, so the penalty goes by the part's depth.
-  void integrate_boundary(const Boundary<dim> &boundary, LocalSystem &local) const override
+  void assemble_boundary(const FEBoundary<dim> &side, FELocalSystem &local) const override
   {
+    const unsigned face = side.boundary.face;
     double depth = 0;
-    for (const Point<dim> &point : boundary.part.piece.rule.points)
-      depth = std::max(depth, std::abs(point[boundary.face / 2] - boundary.face % 2));
-    add_boundary_condition(*this, boundary, depth > 0 ? gamma / depth : gamma, local);
+    for (const Point<dim> &point : side.part.piece.rule.points)
+      depth = std::max(depth, std::abs(point[face / 2] - face % 2));
+    NitscheForm{depth > 0 ? gamma / depth : gamma}.add(side, local);
   }
 
-  void integrate_interface(const Interface<dim> &interface, LocalSystem &local) const override
+  void assemble_interface(const FEInterface<dim> &both, FELocalSystem &local) const override
   {
-    const Rule<dim> &rule = interface.rule;
-    const Part<dim> &part = interface.inside;
-    if (part.problem().manufactured)
+    const Interface<dim> &interface = both.interface;
+    if (interface.inside.problem().manufactured)
       refuse_derived_jump(interface);
-    local.add_load(rule, interface.traction_jump(rule),
-                   -1 * value_trace(part, basis(part, rule.points), local));
+    const Vectors<dim> jump = interface.traction_jump(interface.rule);
+    if (std::any_of(jump.begin(), jump.end(), [](auto &each) { return each.norm_square() > 0; }))
+      local.add_load(interface.rule, jump, -1 * value_trace(both.inside, local));
   }
 
 private:
@@ -82,17 +70,55 @@ private:
   /// Twice the constant of the trace inequality for cubics on a triangle.
   static constexpr double gamma = 40;
 
-  static Space make_space(const Problem &problem)
+  /// Large enough to hold the amplitude, and too small to show in the errors.
+  static constexpr double smoothing = 1e-4;
+
+  Xfem(const Settings &settings, const std::shared_ptr<RidgeFunction<dim>> &ridge)
+      : FEMethod<dim>(settings, element(*ridge, settings.problem.n_components()), declarations()),
+        ridge(ridge)
   {
-    Space space;
-    const unsigned n = problem.n_components();
-    space.fields = {{Field::Location::nodes, n},
-                    {Field::Location::nodes, n, 1, Field::Role::enrichment}};
-    space.per_material = false;
-    space.cut = CutSettings::for_degree(dim, 2); // The ridge times Q1 is in Q2.
-    space.cut.n_points = 3;
-    space.takes_offset = true;
-    return space;
+  }
+
+  static dealii::FESystem<dim> element(const RidgeFunction<dim> &ridge, const unsigned n_components)
+  {
+    const dealii::FE_Q<dim> q1(1);
+    return {dealii::FE_Enriched<dim>(q1, q1, &ridge), n_components};
+  }
+
+  static typename FEMethod<dim>::AdditionalData declarations()
+  {
+    typename FEMethod<dim>::AdditionalData data;
+    data.per_material = false;
+    data.takes_offset = true;
+    data.cut = CutSettings::for_degree(dim, 2); // The ridge times Q1 is in Q2.
+    data.cut->n_points = 3;
+    return data;
+  }
+
+  /// A small piece says little about how the a_i differ, and would let them follow the errors of
+  /// the quadrature. Each difference along an edge gets a small share of the energy of a_i = 1.
+  void smooth_amplitude(const FECell<dim> &cell, FELocalSystem &local) const
+  {
+    constexpr unsigned n_vertices = 1U << dim;
+    for (unsigned c = 0; c < cell.part.n_components(); ++c)
+    {
+      // At each vertex FE_Enriched has the plain function, and then the enriched one.
+      std::array<unsigned, n_vertices> dofs{};
+      for (unsigned i = 0; i < local.size(); ++i)
+        if (const auto [base, function] = this->get_fe().system_to_base_index(i);
+            base.second == c && function % 2 == 1)
+          dofs[function / 2] = i;
+      double energy = 0;
+      for (const unsigned i : dofs)
+        for (const unsigned j : dofs)
+          energy += local.matrix(i, j);
+      for (unsigned v = 0; v < n_vertices; ++v)
+        for (unsigned d = 0; d < dim; ++d)
+        {
+          local.matrix(dofs[v], dofs[v]) += smoothing * energy;
+          local.matrix(dofs[v], dofs[v ^ 1U << d]) -= smoothing * energy;
+        }
+    }
   }
 
   /// No entry announces a jump that follows from the exact solutions.
@@ -116,7 +142,9 @@ private:
                 " on the interface. Make them agree there, or see kerf --list-methods.");
     }
   }
+
+  std::shared_ptr<RidgeFunction<dim>> ridge;
 };
 } // namespace kerf
 
-KERF_REGISTER_METHOD(kerf::Xfem, "xfem");
+KERF_REGISTER_FE_METHOD(kerf::Xfem, "xfem");

@@ -8,6 +8,8 @@
 #include <kerf/solver/condition.h>
 #include <kerf/system/assembly.h>
 
+#include <iostream>
+
 namespace kerf
 {
 namespace
@@ -20,6 +22,16 @@ constexpr double order_slack = 0.25;
 
 /// Leaves six digits.
 constexpr double max_condition = 1e10;
+
+/// The small piece of some corner is held by 1e-8 of its stiffness. A wrong constraint costs far
+/// more.
+constexpr double most_hanging_error = 1e-6;
+
+/// Of a pressure that varies by 1. A level that nothing sets is wrong by more than that.
+constexpr double most_pressure_shift = 1e-3;
+
+/// Several times what a preconditioner that suits a method needs, and far fewer than none would.
+constexpr double most_iterations = 200;
 
 const Plugin &plugin_of(const Problem &problem)
 {
@@ -70,7 +82,7 @@ public:
     trial.level_set = "X-0.4*Y+0.3*Z-0.07";
     trial.solution = Trial::Solution::polynomial;
     trial.degree = space.degree;
-    trial.is_solved_directly = true;
+    trial.solver = "direct";
     const auto error = [&]
     {
       const Record record = solve(trial).back();
@@ -78,6 +90,12 @@ public:
     };
     const std::string figure = "error at degree " + std::to_string(space.degree);
     at_most("patch", figure, rounding, error);
+    const Trial uniform = trial;
+    trial.strategy = "interface";
+    trial.cycles = is_2d ? 3 : 2;
+    trial.level_set += "-0.6"; // Or all of the few cells in 3D would be refined.
+    at_most("hanging", figure + " on an adapted mesh", most_hanging_error, error);
+    trial = uniform;
     for (const Feature feature :
          {Feature::eigenstrain, Feature::voids, Feature::many_materials, Feature::imperfect_bonds})
     {
@@ -117,7 +135,8 @@ public:
       return std::log2(error_of(records.front(), norm) / error_of(records.back(), norm)) /
              (trial.cycles - 1);
     };
-    at_least("orders", "of the value", space.degree + 1 - order_slack, [&] { return order("l2"); });
+    at_least("orders", "of the value", space.value_order.value_or(space.degree + 1) - order_slack,
+             [&] { return order("l2"); });
     at_least("orders", "of the energy error", stress_order - order_slack,
              [&] { return order("energy"); });
   }
@@ -164,11 +183,66 @@ public:
       }
   }
 
+  /// The interface meets the support, which so holds by nodes and by Nitsche's terms.
+  void reactions()
+  {
+    Trial trial = base;
+    trial.cells = is_2d ? 8 : 4;
+    trial.level_set = "Y-0.4*X+0.3*Z-0.07";
+    trial.solution = Trial::Solution::unknown;
+    trial.solver = "direct";
+    at_most("reactions", "share of the loads that they miss", rounding,
+            [&]
+            {
+              const Numbers reaction = solve_quietly(trial).reactions.at("xmin");
+              double miss = 0;
+              for (unsigned c = 0; c < reaction.size(); ++c)
+                miss = std::max(miss, std::abs(reaction[c] / trial.total_load(c) + 1));
+              return miss;
+            });
+  }
+
+  void pressure()
+  {
+    Trial trial = base;
+    trial.cells = is_2d ? 16 : 6;
+    trial.contrast = 1;
+    trial.solution = Trial::Solution::at_rest;
+    trial.lambda_over_mu = HUGE_VAL;
+    const auto mean_pressure = [&]
+    {
+      double sum = 0;
+      const Record record = solve_quietly(trial);
+      for (const MaterialRecord &material : record.materials)
+        for (unsigned d = 0; d < trial.dimension; ++d)
+          sum += material.volume * material.mean_stress.at(d).at(d);
+      return std::abs(sum) / (trial.dimension * power(2, trial.dimension));
+    };
+    if (is_elasticity() && declares(Feature::incompressible))
+      at_most("pressure", "its mean in an incompressible body held all round", most_pressure_shift,
+              mean_pressure);
+
+    trial.solution = Trial::Solution::swelling;
+    trial.lambda_over_mu = 1e6;
+    if (is_elasticity() && declares(Feature::nearly_incompressible))
+      at_most("pressure", "its error in such a body at lambda/mu = 1e6", most_pressure_shift,
+              [&] { return error_of(solve(trial).back(), "pressure"); });
+  }
+
+  void iteration()
+  {
+    Trial trial = base;
+    trial.cells = is_2d ? 64 : 10;
+    trial.solver = "iterative";
+    at_most("iteration", "steps of the iterative solver", most_iterations,
+            [&] { return solve(trial).back().iterations; });
+  }
+
   void units()
   {
     Trial plain = base;
     plain.cells = is_2d ? 8 : 4;
-    plain.is_solved_directly = true;
+    plain.solver = "direct";
     for (const auto &[length, modulus] : {std::pair{1e-6, 1e9}, std::pair{1e3, 1e-6}})
     {
       Trial trial = plain;
@@ -202,6 +276,15 @@ private:
   }
 
   std::vector<Record> solve(const Trial &trial) { return run(take_up(trial)); }
+
+  /// For a trial whose mesh need not resolve its solution, as the estimate would warn.
+  Record solve_quietly(const Trial &trial)
+  {
+    const auto restore = [](std::streambuf *buffer) { std::cerr.rdbuf(buffer); };
+    const std::unique_ptr<std::streambuf, decltype(restore)> muted(std::cerr.rdbuf(nullptr),
+                                                                   restore);
+    return solve(trial).back();
+  }
 
   void at_most(const std::string &check, const std::string &figure, const double limit,
                const std::function<double()> &measure, const bool is_lower_limit = false)
@@ -245,7 +328,7 @@ private:
       trial.level_set = level_set;
       trial.level_set.replace(level_set.find("OFFSET"), std::strlen("OFFSET"),
                               "(" + exact_text(offset * 2 / trial.cells) + ")");
-      trial.is_solved_directly = true;
+      trial.solver = "direct";
       return trial;
     };
     const auto worst = [&](const std::function<double(const Trial &)> &measure)
@@ -311,6 +394,9 @@ void run_checks(const Trial &base, const TrialReader &read,
   checks.sweep();
   checks.contrast();
   checks.locking();
+  checks.reactions();
+  checks.pressure();
+  checks.iteration();
   checks.units();
 }
 } // namespace kerf

@@ -10,6 +10,28 @@ namespace
 {
 using Entries = std::vector<std::pair<std::string, std::string>>;
 
+constexpr std::array<double, 3> uniform_source{1, -2, 0.5};
+constexpr std::array<double, 3> load_on_ymax{0.7, 0.4, -1.5};
+
+unsigned n_components_of(const Trial &trial)
+{
+  return trial.physics == Physics::diffusion ? 1 : trial.dimension;
+}
+
+std::string vector_text(const Trial &trial, const std::array<double, 3> &numbers)
+{
+  std::vector<std::string> components;
+  for (unsigned c = 0; c < n_components_of(trial); ++c)
+    components.push_back(exact_text(numbers[c]));
+  return join(components, "; ");
+}
+
+/// In the plane a single value would draw a warning.
+std::string eigenstrain_text(const Trial &trial, const std::string &swelling)
+{
+  return trial.dimension == 3 ? swelling : swelling + "; " + swelling + "; 0";
+}
+
 std::string lines(const Entries &entries, const std::string &indent = "")
 {
   std::string text;
@@ -54,6 +76,12 @@ std::string exact_component(const Trial &trial, const bool inside, const unsigne
   if (trial.solution == Trial::Solution::swirl)
     return std::array{"(0.02-Y)", "(X-0.03)", "0"}.at(c) + ("*(exp" + phi + "-1)") + softness;
 
+  if (trial.solution == Trial::Solution::at_rest)
+    return "0";
+  if (trial.solution == Trial::Solution::swelling)
+    return std::array{"0.1*Y+X", "Y", "Z"}.at(c) +
+           ("/" + exact_text(trial.dimension * trial.lambda_over_mu));
+
   std::string sum = "0.1";
   if (trial.solution == Trial::Solution::smooth || trial.degree > 0)
     sum += "+" + phi + "*" + generic(trial, c, trial.degree - 1) + softness;
@@ -86,16 +114,18 @@ Entries material(const Trial &trial, const bool inside, const std::string &level
   if (!is_diffusion)
     set("Lambda", is_incompressible ? "inf" : exact_text(trial.lambda_over_mu) + "*" + modulus);
   if (trial.extra == Feature::eigenstrain)
-    set("Eigenstrain", inside ? "0.3/K" : "0.3");
-  if (trial.extra == Feature::homogenization)
+    set("Eigenstrain", eigenstrain_text(trial, inside ? "0.3/K" : "0.3"));
+  if (trial.solution == Trial::Solution::unknown)
+    set("Source", vector_text(trial, uniform_source));
+  if (trial.extra == Feature::homogenization || trial.solution == Trial::Solution::unknown)
     return entries;
 
-  std::vector<std::string> components(is_diffusion ? 1 : trial.dimension);
+  std::vector<std::string> components(n_components_of(trial));
   for (unsigned c = 0; c < components.size(); ++c)
     components[c] = "L*(" + exact_component(trial, inside, c) + ")";
   set("Exact solution", join(components, "; "));
   if (is_incompressible)
-    set("Exact pressure", "0");
+    set("Exact pressure", trial.solution == Trial::Solution::at_rest ? "0.3*X+Y" : "0");
   return entries;
 }
 } // namespace
@@ -103,6 +133,11 @@ Entries material(const Trial &trial, const bool inside, const std::string &level
 std::string Trial::ball()
 {
   return "(X-0.03)^2+(Y-0.02)^2+Z^2-0.37";
+}
+
+double Trial::total_load(const unsigned c) const
+{
+  return std::pow(2 * length, dimension - 1) * (2 * length * uniform_source[c] + load_on_ymax[c]);
 }
 
 std::string Trial::text() const
@@ -115,7 +150,8 @@ std::string Trial::text() const
   std::string text = lines({{"Dimension", std::to_string(dimension)},
                             {"Physics", is_diffusion ? "diffusion" : "elasticity"},
                             {"Analysis", is_periodic ? "homogenization" : "static"},
-                            {"Manufactured solution", is_periodic ? "false" : "true"},
+                            {"Manufactured solution",
+                             is_periodic || solution == Solution::unknown ? "false" : "true"},
                             {"Constants", "L=" + exact_text(length) + ", M=" + exact_text(modulus) +
                                               ", K=" + exact_text(contrast)}}) +
                      section("Mesh", {{"Lower corner", corner("-L")},
@@ -130,10 +166,15 @@ std::string Trial::text() const
           section("Material outside", material(*this, false));
   if (extra == Feature::imperfect_bonds)
     text += section("Interface inside", {{is_diffusion ? "Conductance" : "Stiffness", "3"}});
-  if (!is_periodic)
-    text += section("Boundary ymax", {{is_diffusion ? "Flux" : "Traction", "exact"}});
-  return text + section("Refinement", {{"Cycles", std::to_string(cycles)}}) +
-         section("Solver", {{"Type", is_solved_directly ? "direct" : "auto"}}) +
-         section("Output", {{"Fields", "false"}});
+  const std::string load = is_diffusion ? "Flux" : "Traction";
+  if (solution == Solution::unknown)
+    text += section("Boundary ymax", {{load, vector_text(*this, load_on_ymax)}}) +
+            section("Boundary xmin",
+                    {{is_diffusion ? "Value" : "Displacement", vector_text(*this, {})}});
+  else if (!is_periodic && solution != Solution::at_rest && solution != Solution::swelling)
+    text += section("Boundary ymax", {{load, "exact"}});
+  return text +
+         section("Refinement", {{"Strategy", strategy}, {"Cycles", std::to_string(cycles)}}) +
+         section("Solver", {{"Type", solver}}) + section("Output", {{"Fields", "false"}});
 }
 } // namespace kerf

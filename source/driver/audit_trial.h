@@ -14,7 +14,10 @@ struct Trial
   {
     polynomial, ///< Of `degree`, if the level set is linear.
     smooth,
-    swirl ///< Free of divergence, if the level set is ball().
+    swirl,    ///< Free of divergence, if the level set is ball().
+    at_rest,  ///< Under gravity, with a linear pressure. It is held all round.
+    swelling, ///< A shear, and a change of volume that makes the pressure -1. Likewise held.
+    unknown   ///< Under total_load(), and held at xmin.
   };
 
   unsigned dimension = 2;
@@ -30,7 +33,11 @@ struct Trial
   double length = 1;
   double modulus = 1;
   std::optional<Feature> extra; ///< What else it asks of the method.
-  bool is_solved_directly = false;
+  std::string solver = "auto";
+  std::string strategy = "uniform";
+
+  /// A component of the sum of the source and the boundary's load, if the solution is `unknown`.
+  double total_load(unsigned c) const;
 
   static std::string ball();
 

@@ -156,25 +156,30 @@ void check_features(const Problem &problem, const Plugin &plugin)
   const std::vector<Demand> demands = demands_of(problem);
   const auto lacks = [](const Plugin &candidate, const Demand &demand)
   { return candidate.description.features.count(demand.feature) == 0; };
-  const auto alternatives = [&]
+  const auto alternatives = [&](const Feature lacking)
   {
     std::vector<std::string> names;
+    std::string advice;
     for (const Plugin *other : Loader(problem.plugin_path).load_all())
       if (std::none_of(demands.begin(), demands.end(),
                        [&](auto &demand) { return lacks(*other, demand); }))
+      {
         names.push_back(other->name);
+        if (advice.empty() && other->description.specialities.count(lacking) != 0)
+          advice = "Set Method = " + other->name + ", which is made for that. ";
+      }
     return names.empty() ? "No installed method takes this whole problem."
-                         : "Methods that take this problem: " + join(names, ", ") + ".";
+                         : advice + "Methods that take this problem: " + join(names, ", ") + ".";
   };
 
   for (const Demand &demand : demands)
     if (lacks(plugin, demand) && demand.feature != Feature::nearly_incompressible)
       throw InputError(demand.origin, plugin.name + " does not support " + name_of(demand.feature) +
-                                          ". " + alternatives());
+                                          ". " + alternatives(demand.feature));
   for (const Demand &demand : demands)
     if (lacks(plugin, demand))
       log::warn(demand.origin.prefix() + plugin.name + " loses accuracy and speed at " +
-                name_of(demand.feature) + ". " + alternatives());
+                name_of(demand.feature) + ". " + alternatives(demand.feature));
   if (const std::optional<double> &limit = plugin.description.max_contrast;
       limit && contrast_of(problem) > *limit * (1 + 1e-9))
     log::warn(problem.methods.front().origin.prefix() + plugin.name +

@@ -5,6 +5,7 @@
 #include <kerf/solver/saddle_point.h>
 
 #include "lagrange_iteration.h"
+#include "pockets.h"
 #include "system/split_operator.h"
 
 namespace kerf
@@ -147,7 +148,9 @@ public:
   BlockPreconditioner(const Discretization<dim> &discretization, const SystemMatrix &matrix,
                       const PressureLevel<dim> &level, std::vector<BlockSolver> displacements)
       : scale(matrix.diagonal()), matrix(matrix), level(level),
-        displacements(std::move(displacements))
+        displacements(std::move(displacements)),
+        pockets(discretization, matrix,
+                [this](const Vector &b, Vector &x) { solve_for_displacements(b, x); })
   {
     const auto schur = std::make_shared<const FieldBlock>(schur_complement(discretization, matrix));
     pressure = on_block(schur, smoothed(schur->matrix, {}));
@@ -161,20 +164,27 @@ public:
   {
     x.assign(b.size(), 0.);
     pressure(b, x);
+    pockets.correct(b, x);
     std::transform(x.begin(), x.end(), x.begin(), std::negate<>());
     level.set({}, x);
     matrix.apply(x, rest);
     std::transform(b.begin(), b.end(), rest.begin(), rest.begin(), std::minus<>());
-    for (const BlockSolver &solve : displacements)
-      solve(rest, x);
+    solve_for_displacements(rest, x);
   }
 
   Vector scale; ///< Gives the blocks a unit diagonal.
 
 private:
+  void solve_for_displacements(const Vector &b, Vector &x) const
+  {
+    for (const BlockSolver &solve : displacements)
+      solve(b, x);
+  }
+
   const SystemMatrix &matrix;
   const PressureLevel<dim> &level;
   std::vector<BlockSolver> displacements;
+  Pockets pockets;
   BlockSolver pressure;
   mutable Vector rest;
 };

@@ -25,6 +25,8 @@ struct Description
   std::vector<Option> options = {};
   /// If it loses accuracy beyond some ratio of two materials' moduli; more draws a warning.
   std::optional<double> max_contrast = {};
+  /// Where another method lacks one of these, the message advises this one before the rest.
+  Features specialities = {};
 };
 
 struct Plugin

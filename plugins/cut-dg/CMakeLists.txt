@@ -1,0 +1,1 @@
+kerf_add_plugin(cut-dg cut_dg.cc)

@@ -1,0 +1,1 @@
+kerf_add_plugin(taylor-hood taylor_hood.cc)
