@@ -15,14 +15,15 @@ from functools import cache
 from pathlib import Path
 
 # Clang cannot read GCC's precompiled header, and without it a file must include what it uses.
-DROPPED_WITH_ARGUMENT = {"-include", "-o", "-c"}
+PRECOMPILED_HEADER = re.compile(r"""-include (\S*cmake_pch\S*|"[^"]*cmake_pch[^"]*")""")
+DROPPED_WITH_ARGUMENT = {"-o", "-c"}
 DROPPED = {"-Winvalid-pch", "-Werror", "-fpeel-loops", "-Wno-subobject-linkage"}
 
 
 def portable_flags(command: str) -> list[str]:
     """The flags of a compile command, without its compiler, input and output."""
     flags = []
-    words = iter(shlex.split(command)[1:])
+    words = iter(shlex.split(PRECOMPILED_HEADER.sub("", command))[1:])
     for word in words:
         if word in DROPPED_WITH_ARGUMENT:
             next(words)

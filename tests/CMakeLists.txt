@@ -21,6 +21,8 @@ list(REMOVE_ITEM unit_folders main.cc)
 add_library(unit_main OBJECT unit/main.cc)
 target_link_libraries(unit_main PUBLIC libkerf GTest::gtest GTest::gmock)
 target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR}/source)
+# GoogleMock has a function Assert, so it must be read before deal.II's macro of that name.
+target_compile_options(unit_main PUBLIC "SHELL:-include gmock/gmock.h")
 foreach(folder IN LISTS unit_folders)
   file(GLOB sources CONFIGURE_DEPENDS unit/${folder}/*.cc)
   add_executable(unit_${folder} ${sources})
