@@ -48,6 +48,8 @@ std::string name_of(const Feature feature)
     return "convection";
   case Feature::image_labels:
     return "Image labels";
+  case Feature::surface_patches:
+    return "conditions on a part of the surface (Where, Surface file)";
   }
   return {};
 }

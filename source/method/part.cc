@@ -287,7 +287,7 @@ std::vector<std::array<double, 2>> Interface<dim>::stiffness(const Rule<dim> &wh
 template <int dim>
 bool Boundary<dim>::has_own_nodes() const
 {
-  if (face == none || part.cut().is_cut())
+  if (face == none || is_partial || part.cut().is_cut())
     return false;
   if (!part.cell.hanging.any())
     return true;

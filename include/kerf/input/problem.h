@@ -79,6 +79,18 @@ struct Condition
   Origin origin;
   /// h and the ambient value: h (ambient - u) flows in, on top of `load`. May use the normal.
   Formula convection = {};
+  /// A constant force or heat flow. A Discretization spreads it and adds it to its copy's `load`.
+  Formula total = {};
+};
+
+/// A part of the body's surface that the user has chosen and named, on the box or on a void's wall.
+struct SurfacePatch
+{
+  std::string name;
+  Formula where;              ///< Not zero on the patch. May use the normal.
+  std::filesystem::path file; ///< An STL surface that it lies on, if not empty.
+  Origin origin;              ///< Of the entry that chooses it.
+  Condition condition;
 };
 
 /// What holds on the surface of a material. Formulas may use the normal, which points out of it.
@@ -171,6 +183,16 @@ struct Refinement
   std::optional<double> tolerance;
   std::optional<std::uint64_t> maximum_unknowns;
   Origin origin;
+
+  /// What the tolerance is about.
+  enum class Goal
+  {
+    energy,
+    tensor,
+    probes
+  };
+  Goal goal = Goal::energy;
+  Origin goal_origin = {};
 };
 
 struct SolverSettings
@@ -195,6 +217,8 @@ struct OutputSettings
   bool fields = true;
   std::vector<Coordinates> probes;
   Origin probes_origin;
+  std::vector<std::array<Coordinates, 2>> lines = {}; ///< By their ends.
+  Origin lines_origin = {};
 };
 
 /// A parameter file, read and validated.
@@ -265,6 +289,8 @@ struct Problem
   std::shared_ptr<const Problem> conduction = {};
   ImageSettings image = {};
   std::map<std::string, Origin> top_level_origins = {}; ///< Of the entries given, by name.
+  /// In the file's order. The first that holds a point decides there, before sides and walls.
+  std::vector<SurfacePatch> patches = {};
 
   unsigned n_components() const { return physics == Physics::diffusion ? 1 : dimension; }
   bool is_periodic() const { return homogenization && sides == Sides::periodic; }

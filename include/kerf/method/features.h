@@ -29,7 +29,9 @@ enum class Feature
   cell_loads,  ///< `Analysis = cell`.
   other_sides, ///< Of a cell, than periodic ones.
   convection,
-  image_labels
+  image_labels,
+  /// Several Boundary objects may then share a face or a wall, each with its own rule.
+  surface_patches
 };
 
 using Features = std::set<Feature>;

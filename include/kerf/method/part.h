@@ -159,10 +159,12 @@ struct Boundary
   const Rule<dim> &rule; ///< Empty where a cut cell's material does not reach the face.
   unsigned face;         ///< `none` on a void's wall.
   const Condition &condition;
+  unsigned section = none; ///< Numbers the side, wall or patch that it belongs to.
+  bool is_partial = false; ///< If so, the condition may not hold at all nodes of the face.
 
   Boundary under(const Loading<dim> *loading) const
   {
-    return {part.under(loading), rule, face, condition};
+    return {part.under(loading), rule, face, condition, section, is_partial};
   }
 
   bool is_fixed(const unsigned component) const { return condition.fixed[component]; }

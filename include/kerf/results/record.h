@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,6 +12,36 @@ namespace kerf
 using Numbers = std::vector<double>;
 using Table = std::vector<Numbers>;
 
+class Scene;
+
+/// Of the von Mises stress or the size of the flux, by volume.
+struct Statistics
+{
+  double mean = 0;
+  double deviation = 0;
+  double p50 = 0;
+  double p95 = 0;
+  double p99 = 0;
+  Numbers histogram = {}; ///< The shares of the volume in equal steps from 0 to `histogram_end`.
+  double histogram_end = 0;
+};
+
+struct Peak
+{
+  double value = 0;
+  Numbers point = {};
+};
+
+/// What refinement has shown of a peak.
+enum class Trend
+{
+  unknown,
+  at_support, ///< Unknown too, but at the edge of a clamp or of a patch that is held.
+  unsettled,
+  settled,
+  singular
+};
+
 /// In diffusion, a stress is one row: the flux -k grad u.
 struct MaterialRecord
 {
@@ -19,6 +50,20 @@ struct MaterialRecord
   double surface = 0;
   Table mean_stress; ///< Empty for a void or absent material.
   std::optional<double> max_von_mises;
+  Numbers max_von_mises_at = {};
+  Trend trend = Trend::unknown;
+  std::optional<Peak> settled_peak = {}; ///< The highest local one, if the highest is singular.
+  std::optional<Statistics> statistics = {};
+  /// On its interfaces with other solids. Tension is positive.
+  std::optional<Peak> max_normal_traction = {};
+  std::optional<Peak> max_shear_traction = {};
+};
+
+/// What really acts on a side, a wall or a patch.
+struct LoadRecord
+{
+  double area = 0;
+  Numbers resultant = {}; ///< The force, or the one heat flow.
 };
 
 struct ProbeRecord
@@ -74,5 +119,11 @@ struct Record
   std::vector<std::string> warnings = {};
   std::map<std::string, double> heat_flows = {}; ///< The heat's reactions, in thermoelasticity.
   std::optional<double> axial_strain = {};       ///< Of a static run in a generalized plane.
+  std::map<std::string, LoadRecord> loads = {};
+  std::map<std::string, LoadRecord> heat_loads = {}; ///< In thermoelasticity.
+  std::map<std::string, double> support_areas = {};
+  std::vector<std::vector<ProbeRecord>> lines = {}; ///< Evenly spaced, from end to end.
+  std::optional<double> probe_estimate = {};        ///< Of their relative error, if the goal.
+  std::shared_ptr<const Scene> scene = {}; ///< The report's pictures, of a method's last mesh.
 };
 } // namespace kerf

@@ -6,6 +6,9 @@
 
 namespace kerf
 {
+template <int dim>
+class SurfaceSections;
+
 /// Some parts that are integrated together, and the nodes of their unknowns in turn.
 template <int dim>
 struct Element
@@ -105,7 +108,8 @@ public:
   std::shared_ptr<const Numbering> numbering;
   Tensor<2, dim> mean_gradient; ///< See Part::mean_gradient; a Loading takes its place.
   std::shared_ptr<const MaterialLaws<dim>> laws;
-  Space::Structure structure; ///< The method's, with nothing left out.
+  Space::Structure structure;                           ///< The method's, with nothing left out.
+  std::shared_ptr<const SurfaceSections<dim>> sections; ///< Which condition holds where.
 
 private:
   void find_faces();
