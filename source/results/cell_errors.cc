@@ -1,5 +1,6 @@
 #include "cell_errors.h"
 
+#include <kerf/method/terms.h>
 #include <kerf/system/bodies.h>
 
 #include "wild_data.h"
@@ -15,7 +16,8 @@ class Imbalance
 {
 public:
   Imbalance(CellSamples<dim> &samples, const Rule<dim> &rule)
-      : samples(samples), rule(rule), stiffness(rule.size()), gap_compliance(rule.size())
+      : samples(samples), rule(rule), stiffness(rule.size()), isotropic_stiffness(rule.size()),
+        gap_compliance(rule.size())
   {
   }
 
@@ -25,6 +27,7 @@ public:
     sides.emplace_back(&samples.at(part, rule.points), sign);
     const Stiffness<dim> law = part.stiffness(rule.points);
     const std::vector<Moduli> moduli = part.moduli(rule.points);
+    is_isotropic = is_isotropic && law.is_isotropic();
     const double diameter = part.cell.diameter();
     const double thickness = std::max(part.piece.volume / rule.measure(), 1e-30 * diameter);
     const double n_lobes = 2. * samples.solutions.front().discretization.method.space.degree + 1;
@@ -32,6 +35,8 @@ public:
     {
       const double depth = std::min(part.cell.extent(rule.normals[q]) / n_lobes, thickness);
       stiffness[q] += law.acoustic(q, rule.normals[q]) / depth;
+      isotropic_stiffness[q][0] += moduli[q].longitudinal() / depth;
+      isotropic_stiffness[q][1] += moduli[q].mu / depth;
       gap_compliance[q] += std::max(depth, 1e-12 * diameter) / moduli[q].mu;
     }
   }
@@ -43,7 +48,10 @@ public:
   {
     const unsigned n_components = samples.solutions.front().problem().n_components();
     for (unsigned q = compliance.size(); q < rule.size(); ++q)
-      compliance.push_back(inverse_on(n_components, stiffness[q]));
+      compliance.push_back(is_isotropic ? by_direction(n_components, rule.normals[q],
+                                                       1 / isotropic_stiffness[q][0],
+                                                       1 / isotropic_stiffness[q][1])
+                                        : inverse_on(n_components, stiffness[q]));
     load.resize(rule.size());
     double sum = 0;
     for (unsigned q = 0; q < rule.size(); ++q)
@@ -85,6 +93,9 @@ private:
   const Rule<dim> &rule;
   std::vector<std::pair<const typename CellSamples<dim>::States *, double>> sides;
   Tensors<dim> stiffness; ///< Per area.
+  /// Normal and tangential. Unlike the tensor, these can be inverted if the first is infinite.
+  std::vector<std::array<double, 2>> isotropic_stiffness;
+  bool is_isotropic = true;
   Tensors<dim> compliance;
   std::vector<double> gap_compliance; ///< Of both sides in series.
 };
