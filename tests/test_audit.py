@@ -36,6 +36,8 @@ def test_plugin_passes(kerf, method):
     checks = audit(kerf, method)
     assert not failures(checks)
     assert {check["check"] for check in checks} >= {"patch", "orders", "sweep", "contrast", "units"}
+    if method == "ghost-penalty":
+        assert sum("anisotropy" in check["figure"] for check in checks) == 2
 
 
 def test_audits_in_3d(kerf):

@@ -96,8 +96,8 @@ public:
     trial.level_set += "-0.6"; // Or all of the few cells in 3D would be refined.
     at_most("hanging", figure + " on an adapted mesh", most_hanging_error, error);
     trial = uniform;
-    for (const Feature feature :
-         {Feature::eigenstrain, Feature::voids, Feature::many_materials, Feature::imperfect_bonds})
+    for (const Feature feature : {Feature::eigenstrain, Feature::voids, Feature::many_materials,
+                                  Feature::imperfect_bonds, Feature::anisotropy})
     {
       trial.extra = feature;
       const bool applies = feature == Feature::eigenstrain       ? is_elasticity()

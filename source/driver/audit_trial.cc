@@ -93,6 +93,24 @@ std::string exact_component(const Trial &trial, const bool inside, const unsigne
   return sum;
 }
 
+/// Orthotropic, with axes that lie in no plane of the mesh.
+Entries anisotropic_law(const Trial &trial, const bool inside, const std::string &modulus)
+{
+  const auto times = [&](const char *factor) { return factor + ("*" + modulus); };
+  const bool is_diffusion = trial.physics == Physics::diffusion;
+  std::vector<std::string> constants{times("20"), times("1"), times("3")};
+  if (is_diffusion)
+    constants.resize(trial.dimension);
+  else
+    constants.insert(constants.end(),
+                     {"0.3", "0.25", "0.2", times("0.7"), times("0.5"), times("0.4")});
+  // With unlike axes on the two sides, the exact solution's traction jumps.
+  const bool is_turned = inside && trial.jumps.count(Feature::traction_jumps) != 0;
+  const std::string tilt = trial.dimension == 3 ? "0.7" : "0";
+  return {{is_diffusion ? "Conductivity" : "Engineering constants", join(constants, "; ")},
+          {"Axis 1", (is_turned ? "-3; 1; " : "1; 2; ") + tilt}};
+}
+
 Entries material(const Trial &trial, const bool inside, const std::string &level_set = {})
 {
   Entries entries;
@@ -110,9 +128,16 @@ Entries material(const Trial &trial, const bool inside, const std::string &level
   const bool is_incompressible = std::isinf(trial.lambda_over_mu);
   const std::string modulus = std::string(inside ? "M*K" : "M") +
                               (trial.extra == Feature::varying_moduli ? "*(2+sin(X+Y-Z))" : "");
-  set(is_diffusion ? "Conductivity" : "Mu", modulus);
-  if (!is_diffusion)
+  if (trial.extra == Feature::anisotropy)
+    for (const auto &[name, value] : anisotropic_law(trial, inside, modulus))
+      set(name, value);
+  else if (is_diffusion)
+    set("Conductivity", modulus);
+  else
+  {
+    set("Mu", modulus);
     set("Lambda", is_incompressible ? "inf" : exact_text(trial.lambda_over_mu) + "*" + modulus);
+  }
   if (trial.extra == Feature::eigenstrain)
     set("Eigenstrain", eigenstrain_text(trial, inside ? "0.3/K" : "0.3"));
   if (trial.solution == Trial::Solution::unknown)
