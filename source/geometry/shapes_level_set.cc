@@ -4,6 +4,7 @@
 #include <kerf/geometry/union.h>
 #include <kerf/input/text_file.h>
 
+#include "endless_fibre.h"
 #include "outline.h"
 
 namespace kerf::geometry
@@ -62,9 +63,16 @@ double greatest_distance(const Shape &shape, const Box &box, const unsigned dim)
 class ShapesLevelSet : public LevelSet
 {
 public:
-  ShapesLevelSet(std::vector<Shape> all_shapes, const unsigned dim)
-      : shapes(std::move(all_shapes)), dim(dim)
+  ShapesLevelSet(std::vector<Shape> all_shapes, const unsigned dim,
+                 const std::optional<Box> &periodic_cell)
+      : shapes(std::move(all_shapes)), dim(dim), endless_shifts(shapes.size())
   {
+    for (unsigned s = 0; periodic_cell && s < shapes.size(); ++s)
+    {
+      endless_shifts[s] = fit_endless_fibre(*periodic_cell, dim, shapes[s]);
+      move_into(*periodic_cell, dim, shapes[s]);
+    }
+
     // One box would fit a long oblique fibre badly, so it enters the tree in pieces.
     std::vector<Box> boxes;
     for (unsigned s = 0; s < shapes.size(); ++s)
@@ -145,6 +153,8 @@ public:
     const auto is_filled_by = [&](const unsigned piece)
     {
       const unsigned s = shape_of_piece[piece];
+      if (endless_shifts[s] && !is_nearest_copy(shapes[s], *endless_shifts[s], box))
+        return false;
       if (axis_distance(shapes[s], box) < shapes[s].radius)
         met.push_back(s);
       return greatest_distance(shapes[s], box, dim) <= 0;
@@ -233,6 +243,7 @@ private:
 
   std::vector<Shape> shapes;
   unsigned dim;
+  std::vector<std::optional<Coordinates>> endless_shifts; ///< See fit_endless_fibre().
   std::vector<unsigned> shape_of_piece;
   BoxTree tree;
 };
@@ -259,10 +270,7 @@ std::unique_ptr<LevelSet> make_shapes_level_set(std::vector<Shape> shapes, const
                                                 const std::optional<Box> &periodic_cell,
                                                 const Origin &origin)
 {
-  if (periodic_cell)
-    for (Shape &shape : shapes)
-      move_into(*periodic_cell, dim, shape);
-  auto level_set = std::make_unique<ShapesLevelSet>(std::move(shapes), dim);
+  auto level_set = std::make_unique<ShapesLevelSet>(std::move(shapes), dim, periodic_cell);
   if (!periodic_cell)
     return level_set;
   const Box extent = level_set->extent();

@@ -2,6 +2,8 @@
 
 #include <kerf/input/text_file.h>
 
+#include "geometry/endless_fibre.h"
+
 namespace kerf
 {
 namespace
@@ -21,14 +23,15 @@ Box box_of(const Shape &fibre)
 /// The copies of @p fibre, by whole periods, that reach into @p cell.
 std::vector<Shape> copies_in(const Box &cell, const unsigned dim, Shape fibre, const Origin &origin)
 {
-  constexpr double most_periods = 20;
+  constexpr double most_copies = 1000;
+  fit_endless_fibre(cell, dim, fibre);
   move_into(cell, dim, fibre);
   const Box box = box_of(fibre);
   std::vector<Shape> copies{fibre};
   for (unsigned d = 0; d < dim; ++d)
   {
     const double period = sides(cell)[d];
-    if (sides(box)[d] > most_periods * period)
+    if (copies.size() * sides(box)[d] > most_copies * period)
       throw InputError(origin, "a fibre is many times as long as the cell. Check the units.");
     const int first = std::ceil((cell.lower[d] - box.upper[d]) / period);
     const int last = std::floor((cell.upper[d] - box.lower[d]) / period);
