@@ -18,6 +18,12 @@ from PIL import Image
 Array = Any
 
 
+def write_shapes(path: Path, centres: Array, radius: float) -> None:
+    rows = np.column_stack([centres, np.full(len(centres), radius)])
+    header = ",".join([*"xyz"[: centres.shape[1]], "r"])
+    np.savetxt(path, rows, fmt="%.9g", delimiter=",", header=header, comments="")
+
+
 def write_balls(
     path: Path, dimension: int, count: int, fraction: float, gap: float = 0.3, seed: int = 1
 ) -> None:
@@ -32,11 +38,24 @@ def write_balls(
         offsets = (centres[:n_placed] - centres[n_placed] + 0.5) % 1 - 0.5
         n_placed += bool(np.all((offsets**2).sum(axis=1) > ((2 + gap) * radius) ** 2))
         if n_placed == count:
-            rows = np.column_stack([centres, np.full(count, radius)])
-            header = ",".join([*"xyz"[:dimension], "r"])
-            np.savetxt(path, rows, fmt="%.9g", delimiter=",", header=header, comments="")
+            write_shapes(path, centres, radius)
             return
     raise SystemExit(f"Only {n_placed} balls fit. Lower the fraction or the gap.")
+
+
+def write_dense_discs(path: Path, columns: int, rows: int, fraction: float, gap: float) -> None:
+    """Discs placed one by one jam below 55%, so these are shaken out of a staggered lattice."""
+    count = columns * rows
+    radius = math.sqrt(fraction / count / math.pi)
+    row, column = np.divmod(np.arange(count), columns)
+    centres = np.column_stack([(column + row % 2 / 2) / columns, row / rows])
+    generator = np.random.RandomState(1)
+    for moved in np.tile(np.arange(count), 1000):
+        place = (centres[moved] + radius * (generator.random_sample(2) - 0.5) / 2) % 1
+        offsets = (np.delete(centres, moved, axis=0) - place + 0.5) % 1 - 0.5
+        if np.all((offsets**2).sum(axis=1) > ((2 + gap) * radius) ** 2):
+            centres[moved] = place
+    write_shapes(path, centres, radius)
 
 
 def write_stl(path: Path, grid: Array) -> None:
@@ -69,7 +88,9 @@ def write_image(path: Path, pages: Array) -> None:
 
 def random_field(generator: Any, shape: Sequence[int], width: float) -> Array:
     """Periodic white noise, blurred over `width` voxels, with a deviation of 1."""
-    squares = sum(k**2 for k in np.meshgrid(*map(np.fft.fftfreq, shape), indexing="ij", sparse=True))
+    squares = sum(
+        k**2 for k in np.meshgrid(*map(np.fft.fftfreq, shape), indexing="ij", sparse=True)
+    )
     spectrum = np.fft.fftn(generator.standard_normal(shape))
     field = np.fft.ifftn(spectrum * np.exp(-2 * (np.pi * width) ** 2 * squares)).real
     return field / field.std()
@@ -103,6 +124,7 @@ def polycrystal(shape: Sequence[int], n_grains: int) -> tuple[Array, str]:
 
 def write_cookbook(directory: Path) -> None:
     write_balls(directory / "fibres.csv", dimension=2, count=12, fraction=0.35, gap=0.45)
+    write_dense_discs(directory / "ply.csv", columns=5, rows=6, fraction=0.58, gap=0.1)
 
     # Periodic noise without short waves looks like a two-phase blend.
     waves = np.hypot(*np.meshgrid(*2 * [np.fft.fftfreq(128, 1 / 128)]))

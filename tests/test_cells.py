@@ -212,3 +212,61 @@ def test_a_uniform_stress_needs_solid_sides(kerf):
     assert "of the side xmax" in kerf.refuses(prm, ranks=2)
     cracked = {"Material a/Void": "false", "Material a/Mu": 1, "Material a/Lambda": 1}
     assert "loose" in kerf.refuses(prm, {**cracked, "Interface a/Stiffness": 0}, ranks=2)
+
+
+@pytest.mark.parametrize(
+    ("ends", "depth", "length"),
+    [
+        ("0.4,0.9,0,0.4,0.9,1", 1, 1),
+        ("0.4,0.9,-3,0.4,0.9,5", 0.125, 0.125),
+        ("0,0.3,0.5,1,1.3,0.5", 1, np.sqrt(2)),
+    ],
+)
+def test_a_fibre_that_runs_on_into_its_copy_is_a_cylinder(kerf, tmp_path, ends, depth, length):
+    (tmp_path / "fibre.csv").write_text(f"x0,y0,z0,x1,y1,z1,r\n{ends},0.27\n")
+    prm = parameters(
+        {"Analysis": "homogenization", "Dimension": 3, "Physics": "diffusion"},
+        Mesh={"Upper corner": f"1, 1, {depth}", "Cells": f"8, 8, {int(8 * depth)}"},
+        Material_a={"Shapes file": "fibre.csv", "Conductivity": "50; 2; 2", "Axis 1": "fibre"},
+        Material_b={"Conductivity": 1},
+        **{"Method ghost-penalty": {"Degree": 1}},
+    )
+    run = kerf(prm).last
+    volume = np.pi * 0.27**2 * length
+    assert run["materials"]["a"]["volume"] == pytest.approx(volume, rel=1e-6)
+    assert run["materials"]["a"]["surface"] == pytest.approx(2 * volume / 0.27, rel=1e-4)
+    along = np.linalg.eigvalsh(run["effective_tensor"])[-1]
+    assert along == pytest.approx(1 + 49 * volume / depth, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("feature", "entry", "overrides"),
+    [
+        ("anisotropy", "Conductivity", {"Physics": "diffusion", "Material a/Conductivity": "1; 2"}),
+        ("thermal expansion", "Thermal expansion", {"Material a/Thermal expansion": 1}),
+        (
+            "thermoelasticity",
+            "Physics",
+            {"Physics": "thermoelasticity", "Material a/Conductivity": 1},
+        ),
+        ("Plane = generalized", "Plane", {"Plane": "generalized"}),
+        ("Analysis = cell", "Analysis", {"Analysis": "cell", "Load/Mean stress": "1; 0; 0"}),
+        ("Sides that are not periodic", "Sides", {"Sides": "mirrored"}),
+        (
+            "convection",
+            "Convection",
+            {
+                "Analysis": "static",
+                "Physics": "diffusion",
+                "Material a/Conductivity": 1,
+                "Boundary all/Convection": "1; 0",
+            },
+        ),
+    ],
+)
+def test_a_method_refuses_by_name(kerf, feature, entry, overrides):
+    law = {} if overrides.get("Physics") == "diffusion" else {"Mu": 1, "Lambda": 1}
+    prm = parameters({"Analysis": "homogenization", "Method": "xfem"}, Material_a=law)
+    place, remedy = kerf.refuses(prm, overrides).split(f"xfem does not support {feature}.")
+    assert entry in place
+    assert "ghost-penalty" in remedy

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 
 import picture
+from anisotropic import Orthotropic, as_vector
 from problems import COOKBOOK, tensor_of
 from sample_data import write_cookbook
 
@@ -54,6 +55,64 @@ def test_fibre_cell(kerf):
     assert not result.results["warnings"]
 
 
+CARBON = Orthotropic(
+    [230e3, 15e3, 15e3, 0.2, 0.2, 0.07, 15e3, 15e3, 15e3 / 2.14], (0, 0, 1), (1, 0, 0)
+).stiffness()
+EPOXY = Orthotropic([3.5e3] * 3 + [0.35] * 3 + [3.5e3 / 2.7] * 3).stiffness()
+
+
+def test_ply_and_its_cure(kerf):
+    ply = kerf(COOKBOOK / "ply.prm", NO_FIELDS)
+    tensor = tensor_of(ply)
+    assert not ply.results["warnings"]
+    assert ply.last["tensor_estimate"] < 1e-4
+
+    # Hill: one uniform strain is in balance in both materials, so the mixture's rule holds for it.
+    gap = CARBON - EPOXY
+    uniform = np.array([*[-gap[0, 2] / (gap[0, 0] + gap[0, 1])] * 2, 1, 0, 0, 0])
+    assert tensor @ uniform == pytest.approx((0.58 * CARBON + 0.42 * EPOXY) @ uniform, abs=0.01)
+
+    # Levin: the stiffness gives the phases' mean stresses, and so the mean of any free strains.
+    soft = np.linalg.inv(EPOXY)
+    share = (np.linalg.inv(tensor) - soft) @ np.linalg.inv(np.linalg.inv(CARBON) - soft)
+    resin, fibre = np.array([1, 1, 1, 0, 0, 0]), np.array([12e-6, 12e-6, -0.5e-6, 0, 0, 0])
+    expansion = 55e-6 * resin + share @ (fibre - 55e-6 * resin)
+    assert as_vector(ply.last["effective_expansion"], 2) == pytest.approx(expansion, abs=1e-11)
+
+    cure = kerf(COOKBOOK / "ply-cure.prm", NO_FIELDS).last
+    strain = -100 * expansion - 0.002 * (resin - share @ resin)
+    assert as_vector(cure["mean_strain"], 2) == pytest.approx(strain, abs=1e-9)
+    assert not np.any(cure["mean_stress"])
+    misfit = strain + 0.58 * 100 * fibre + 0.42 * (100 * 55e-6 + 0.002) * resin
+    stress = np.linalg.solve(0.42 * (soft - np.linalg.inv(CARBON)), misfit)
+    assert as_vector(cure["materials"]["epoxy"]["mean_stress"]) == pytest.approx(stress, abs=0.01)
+
+
+@pytest.mark.slow
+def test_ply_as_a_slab(kerf, tmp_path):
+    discs = np.loadtxt(COOKBOOK / "ply.csv", delimiter=",", skiprows=1)
+    rows = [f"{x},{y},0,{x},{y},1,{r}" for x, y, r in discs]
+    (tmp_path / "fibres.csv").write_text("\n".join(["x0,y0,z0,x1,y1,z1,r", *rows]))
+    text = (COOKBOOK / "ply.prm").read_text().replace("ply.csv", "fibres.csv")
+    solid = {"Dimension": 3, "Mesh/Upper corner": "1, 1, 1/96", "Mesh/Cells": "96, 96, 1"}
+    slab = kerf(text.replace("set Plane", "# "), NO_FIELDS | solid).last
+    section = kerf(COOKBOOK / "ply.prm", NO_FIELDS).last
+    assert slab["engineering_constants"] == pytest.approx(
+        section["engineering_constants"], rel=1e-4
+    )
+    assert np.diag(slab["effective_expansion"]) == pytest.approx(
+        np.diag(section["effective_expansion"]), rel=1e-4
+    )
+
+
+def test_cooled_block(kerf):
+    run = kerf(COOKBOOK / "cooled-block.prm", NO_FIELDS).last
+    assert run["heat_flows"] == {"water": pytest.approx(-5 * 28, rel=1e-8)}
+    solids = [run["materials"][name] for name in ("copper", "tungsten")]
+    forces = [each["volume"] * np.diag(each["mean_stress"]) for each in solids]
+    assert forces[0] == pytest.approx(-forces[1], rel=1e-4)
+
+
 def test_scanned_microstructure(kerf):
     """Keller's and Mendelson's duality."""
     prm = COOKBOOK / "scanned-microstructure.prm"
@@ -79,7 +138,8 @@ def test_drop(kerf):
 
 def test_sample_data_are_as_generated(tmp_path):
     write_cookbook(tmp_path)
-    assert (tmp_path / "fibres.csv").read_text() == (COOKBOOK / "fibres.csv").read_text()
+    for name in ("fibres.csv", "ply.csv"):
+        assert (tmp_path / name).read_text() == (COOKBOOK / name).read_text()
     with Image.open(tmp_path / "scan.png") as new, Image.open(COOKBOOK / "scan.png") as kept:
         assert np.allclose(new, kept, atol=1)
     new, kept = (

@@ -118,13 +118,14 @@ MeanState solve_cell_load(const Problem::CellLoad &load, const Table &tensor,
 
   Matrix block(free.size(), free.size());
   Numbers lacking;
-  double size = 0;
+  double size = 0, lacking_size = 0;
   for (unsigned i = 0; i < free.size(); ++i)
   {
     for (unsigned j = 0; j < free.size(); ++j)
       block(i, j) = tensor[free[i]][free[j]];
     lacking.push_back(load.stress[free[i]] - state.stress[free[i]]);
     size = std::max(size, std::abs(load.stress[free[i]]));
+    lacking_size = std::max(lacking_size, std::abs(lacking.back()));
   }
   const Numbers free_strain = least_solution(block, lacking, noise);
   for (unsigned i = 0; i < free.size(); ++i)
@@ -140,6 +141,9 @@ MeanState solve_cell_load(const Problem::CellLoad &load, const Table &tensor,
                                     "component " +
                                         std::to_string(i + 1) +
                                         ". Prescribe its strain or gradient in place of this.");
+  for (const unsigned i : free) // So that a stress of 0 is not reported as rounding.
+    if (std::abs(state.stress[i] - load.stress[i]) <= relative_noise * lacking_size)
+      state.stress[i] = load.stress[i];
   return state;
 }
 

@@ -106,7 +106,9 @@ std::vector<TextTable> effective_tables(const Problem &problem, const Record &re
                                 bound_table(problem, record)};
   if (record.tensor_estimate)
     tables[0].title +=
-        ", with an estimated error of " + log::number(100 * *record.tensor_estimate, 2) + "%";
+        ", with an estimated error of " + (*record.tensor_estimate < 0.99
+                                               ? log::number(100 * *record.tensor_estimate, 2) + "%"
+                                               : "100% or more");
   for (TextTable table :
        {list_table("Tortuosity", {"axis", "factor"}, tortuosities(problem, record)),
         axis_table("Effective expansion", record.effective_expansion),
