@@ -73,7 +73,7 @@ class Orthotropic:
 
 
 def laminate(tensors: Sequence[Array], shares: Sequence[float], jumps: Array) -> Array:
-    """The effective tensor of layers whose strains differ by combinations of the columns `jumps`."""
+    """The effective tensor of layers whose strains differ by sums of the columns of `jumps`."""
     acoustic = [np.linalg.inv(jumps.T @ tensor @ jumps) for tensor in tensors]
 
     def mean(terms: Sequence[Array]) -> Array:

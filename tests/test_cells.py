@@ -15,7 +15,7 @@ def cell(top, cells=12, degree=2, x="x", y="y", **sections):
     """A turned ellipse of a turned material. `x` and `y` may mirror it."""
     is_diffusion = top.get("Physics") == "diffusion"
     dim = top.get("Dimension", 2)
-    depth = " + (abs(z) - 0.4 - 0.2*abs(x))^2" if dim == 3 and "Mesh" not in sections else ""
+    depth = " + (z - 0.4 - 0.2*x)^2" if dim == 3 and "Mesh" not in sections else ""
     shape = f"({x} + 0.4*{y} - 0.7)^2 + 1.5*({y} - 0.45)^2{depth} - 0.1"
     turn = "1" if x == "x" else "x*y/abs(x*y + 1e-300)"
     axes = {"Axis 1": f"{PLY.first[0]}; {PLY.first[1]}*{turn}; 0"}
@@ -89,13 +89,34 @@ def test_mirrored_sides_give_the_mirrored_cell(kerf, top):
         assert distance(quarter[key], whole[key]) < 1e-7
 
 
+def test_mirrored_sides_may_cut_a_void(kerf):
+    """The whole cell then has a ghost penalty across the mirrors, so the errors differ."""
+
+    def run(sides, mesh):
+        prm = parameters(
+            {"Analysis": "homogenization", "Plane": "generalized", "Sides": sides},
+            Mesh=mesh,
+            Material_a={"Level set": "(abs(x) - 0.1)^2 + (abs(y) - 0.4)^2 - 0.1", "Void": "true"},
+            Material_b={"Mu": 1, "Lambda": 2},
+        )
+        return kerf(prm).last["effective_tensor"]
+
+    def gap(cells):
+        whole = run("periodic", {"Lower corner": "-1, -1", "Cells": 2 * cells})
+        return distance(run("mirrored", {"Cells": cells}), whole)
+
+    assert gap(32) < gap(8) / 4
+
+
 def test_mirrored_sides_give_the_mirrored_cell_in_3d(kerf):
+    """No cut cell touches a side, so the two discrete problems are the same."""
+
     def run(sides, mesh):
         prm = parameters(
             {"Analysis": "homogenization", "Dimension": 3, "Sides": sides},
             Mesh=mesh,
             Material_a={
-                "Level set": "(abs(x) - 0.45)^2 + (abs(y) - 0.5)^2 + 2*(abs(z) - 0.55)^2 - 0.1",
+                "Level set": "(abs(x) - 0.5)^2 + (abs(y) - 0.5)^2 + 2*(abs(z) - 0.55)^2 - 0.1",
                 "Void": "true",
             },
             Material_b={"Mu": 1, "Lambda": 2},
