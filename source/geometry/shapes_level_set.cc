@@ -102,13 +102,18 @@ public:
     for (std::size_t q = 0; q < n_points; ++q)
     {
       const Coordinates point = point_at(dim, points, q);
-      if (!shared)
-        values[q] = signed_distance(least_at(point), point);
-      else
+      values[q] = shared ? infinity : signed_distance(least_at(point), point);
+    }
+    if (!shared)
+      return;
+    for (const auto &[shape, lower] : shared->shapes)
+    {
+      const bool is_ball = shape->start == shape->end;
+      for (std::size_t q = 0; q < n_points; ++q)
       {
-        values[q] = infinity;
-        for (const auto &[shape, lower] : shared->shapes)
-          values[q] = std::min(values[q], signed_distance(*shape, point));
+        const Coordinates point = point_at(dim, points, q);
+        values[q] = std::min(values[q], is_ball ? norm(point - shape->start) - shape->radius
+                                                : signed_distance(*shape, point));
       }
     }
   }

@@ -9,11 +9,11 @@ namespace kerf::grid
 namespace
 {
 /// The stress of a share if it were a layer that carries the cell's @p stress across @p normal.
+template <unsigned dim, unsigned n>
 State stress_of_layer(const Medium &medium, const Share &share, State strain, const State &stress,
                       const Coordinates &normal)
 {
-  const Strains &strains = medium.strains;
-  const unsigned n = strains.n_components;
+  constexpr Strains strains{dim, n, n == 1 ? dim : dim * (dim + 1) / 2};
   const double *law = medium.numbers_of(share.law);
   const State unrelaxed = medium.stress(share.law, strain);
   std::array<std::array<double, 4>, 3> system{};
@@ -24,7 +24,8 @@ State stress_of_layer(const Medium &medium, const Share &share, State strain, co
       system[a][3] += normal[d] * (stress[row] - unrelaxed[row]);
       for (unsigned b = 0; b < n; ++b)
         for (unsigned e = 0; e < strains.dim; ++e)
-          system[a][b] += normal[d] * normal[e] * law[row * strains.size + strains.index(b, e)];
+          system[a][b] +=
+              normal[d] * normal[e] * law[row * medium.strains.size + strains.index(b, e)];
     }
   for (unsigned a = 0; a < n; ++a)
     for (unsigned b = 0; b < n; ++b)
@@ -62,12 +63,16 @@ void divide_stress(const Medium &medium, const std::uint32_t cell, const State &
            first.spread.begin()] = 1;
   }
 
+  const bool is_scalar = medium.strains.n_components == 1;
+  const auto layer_stress = medium.grid.dim == 3
+                                ? (is_scalar ? stress_of_layer<3, 1> : stress_of_layer<3, 3>)
+                                : (is_scalar ? stress_of_layer<2, 1> : stress_of_layer<2, 2>);
   State missing = stress;
   double stiffness = 0;
   for (auto &[share, own] : parts)
   {
     if (parts.size() > 1)
-      own = stress_of_layer(medium, *share, strain, stress, normal);
+      own = layer_stress(medium, *share, strain, stress, normal);
     stiffness += share->fraction * medium.numbers_of(share->law)[0];
     for (unsigned s = 0; s < medium.strains.size; ++s)
       missing[s] -= share->fraction * own[s];

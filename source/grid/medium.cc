@@ -198,6 +198,15 @@ State Medium::stress(const std::uint32_t law, const State &strain) const
 {
   State stress{};
   const double *row = numbers_of(law);
+  if (constexpr unsigned usual = 6; strains.size == usual) // Worth unrolling.
+  {
+#pragma GCC unroll 6
+    for (unsigned j = 0; j < usual; ++j)
+#pragma GCC unroll 6
+      for (unsigned i = 0; i < usual; ++i)
+        stress[i] += row[usual * j + i] * strain[j];
+    return stress;
+  }
   for (unsigned j = 0; j < strains.size; ++j, row += strains.size)
     for (unsigned i = 0; i < strains.size && strain[j] != 0; ++i)
       stress[i] += row[i] * strain[j];
@@ -282,7 +291,6 @@ std::unique_ptr<LinearSolver> Medium::make_solver(const bool in_double_precision
     coefficients.layer(layers.first)[c] = entries[number];
   }
   const bool is_anisotropic =
-
       std::any_of(problem.materials.begin(), problem.materials.end(),
                   [](const Material &material) { return material.anisotropic_moduli.given(); });
   return LinearSolver::make(std::move(coefficients), greatest_modulus, layout, is_anisotropic,

@@ -22,6 +22,10 @@ constexpr double most_cells_solved_fully = 8192;
 
 /// Beyond this, rounding in the stiffest solid would swamp the energy of the softest.
 constexpr double most_single_contrast = 2000;
+
+/// A converging r . z rises by less than the condition number, which is below this once only
+/// rounding is left.
+constexpr double most_rise = 1e4;
 } // namespace
 
 Stopping stopping_for(const Aim aim, const Medium &medium)
@@ -73,11 +77,17 @@ void Progress::take_product(const double product)
     return;
   }
   residuals.push_back(product);
+  least_residual = std::min(least_residual, product);
+  // Rounding leaves a residual along the free motions that no step removes. Once nothing else is
+  // left, further steps would diverge.
+  const bool has_bottomed_out =
+      least_residual <= precision * full_energy && product > most_rise * least_residual;
   const bool is_small = std::abs(product) <= precision * precision * full_energy ||
-                        (stopping.measure == Stopping::Measure::residual &&
-                         relative_residual() <= stopping.tolerance);
+                        (stopping.measure == Stopping::Measure::residual
+                             ? relative_residual() <= stopping.tolerance
+                             : has_bottomed_out || std::abs(product) <= last_digit());
   is_met |= is_small;
-  if (is_small || !(product > 0))
+  if (is_small || has_bottomed_out || !(product > 0))
     throw Stop();
 }
 
@@ -105,10 +115,13 @@ Progress::State Progress::check(const unsigned step, double /*residual_norm*/)
                   log::number(relative_residual(), 2));
   if (stopping.measure == Stopping::Measure::energy && !is_met)
     is_met = has_settled(stopping.tolerance * std::abs(energy) + least_share() * full_energy);
-  const double last_digit =
-      std::pow(precision, 1.5) * std::abs(energy) + precision * precision * full_energy;
-  const bool is_done = is_met && (stopping.spare_steps-- == 0 || has_settled(last_digit));
+  const bool is_done = is_met && (stopping.spare_steps-- == 0 || has_settled(last_digit()));
   return is_done || step >= stopping.most_iterations ? success : iterate;
+}
+
+double Progress::last_digit() const
+{
+  return std::pow(precision, 1.5) * std::abs(energy) + precision * precision * full_energy;
 }
 
 double Progress::relative_residual() const

@@ -2,6 +2,7 @@
 
 #include <deal.II/lac/solver_control.h>
 
+#include <cmath>
 #include <vector>
 
 namespace kerf::grid
@@ -68,10 +69,12 @@ public:
 
 private:
   double relative_residual() const;
+  double last_digit() const; ///< Of the energy.
   bool has_settled(double most_drop) const;
 
   Stopping stopping;
   double energy, full_energy, precision;
+  double least_residual = HUGE_VAL;
   bool is_met = false;
   std::vector<double> residuals, drops;
 };
