@@ -1,4 +1,4 @@
-"""Times kerf, alone and beside ngsxfem and GetFEM, and prints which targets hold."""
+"""Times kerf, alone and beside ngsxfem, GetFEM and FANS, and prints which targets hold."""
 
 import argparse
 import os
@@ -8,10 +8,10 @@ from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
-from . import races
+from . import cell_races, races, voxel_costs
 from .costs import Costs
 from .results import Findings, draw, report
-from .runs import BUILD, DIRECTORY, PYTHON_OF, SCRATCH, RunError, output_of
+from .runs import BUILD, DIRECTORY, FANS, PYTHON_OF, SCRATCH, RunError, output_of
 
 RACES = {"sphere": races.sphere, "discs": races.discs, "disc": races.disc}
 COSTS: dict[str, Callable[[Costs], Findings]] = {
@@ -21,8 +21,10 @@ COSTS: dict[str, Callable[[Costs], Findings]] = {
     "scaling": Costs.scaling,
     "ranks": Costs.ranks,
     "simplices": Costs.simplices,
+    "large-scan": lambda costs: voxel_costs.large_scan(2 * (128 * costs.cells // 48)),
+    "grains": lambda costs: voxel_costs.grains(2 * costs.cells),
 }
-PARTS = [*RACES, *COSTS]
+PARTS = [*RACES, *cell_races.RACES, *COSTS]
 
 
 def read_command_line() -> argparse.Namespace:
@@ -49,6 +51,7 @@ def read_command_line() -> argparse.Namespace:
 def needs(parts: list[str]) -> list[str]:
     """What scripts/benchmark must first build or install."""
     peers = ["peers"] if RACES.keys() & parts else []
+    peers += ["fans"] if cell_races.RACES.keys() & parts else []
     return ["kerf", *peers, *(["operator"] if "operator" in parts else [])]
 
 
@@ -70,6 +73,8 @@ def conditions(part: str, repeats: int) -> list[str]:
         lines.append(
             ", ".join(map(" ".join, re.findall(r"(?m)^(xfem|ngsolve|mkl)==(.*)", installed)))
         )
+    if part in cell_races.RACES:
+        lines += [path.stem for path in FANS.parent.parent.glob("conda-meta/fans-*.json")]
     versions = output_of(
         ["dpkg-query", "--show", "--showformat=${Package} ${Version}\n", *packages]
     )
@@ -83,6 +88,8 @@ def run(part: str, options: argparse.Namespace) -> bool:
         noted = conditions(part, options.repeats)
         if part in RACES:
             findings = RACES[part](options.repeats)
+        elif part in cell_races.RACES:
+            findings = cell_races.RACES[part](options.repeats)
         else:
             findings = COSTS[part](Costs(options.repeats, options.cells))
     except RunError as error:

@@ -32,7 +32,9 @@ class Cell:
 def relative_error(tensor: Array, reference: Array) -> float:
     """In Frobenius's norm of the whole tensor."""
     weights = np.outer(MANDEL, MANDEL)
-    return float(np.linalg.norm(weights * (tensor - reference)) / np.linalg.norm(weights * reference))
+    return float(
+        np.linalg.norm(weights * (tensor - reference)) / np.linalg.norm(weights * reference)
+    )
 
 
 def isotropic(young_modulus: float) -> Array:
@@ -49,13 +51,18 @@ def _spheres(young_modulus: float, triangle: str) -> Cell:
     centres: list[Array] = []
     while len(centres) < 30:
         centre = generator.uniform(size=3)
-        if all(np.linalg.norm((centre - other + 0.5) % 1 - 0.5) > 2.3 * radius for other in centres):
+        if all(
+            np.linalg.norm((centre - other + 0.5) % 1 - 0.5) > 2.3 * radius for other in centres
+        ):
             centres.append(centre)
 
     def contains(z: Array, across: Array) -> Array:
         inside = np.zeros((len(z), len(across), len(across)), bool)
         for centre in centres:
-            dx, dy, dz = (((t - c + 0.5) % 1 - 0.5) ** 2 for t, c in zip((across, across, z), centre, strict=True))
+            dx, dy, dz = (
+                ((t - c + 0.5) % 1 - 0.5) ** 2
+                for t, c in zip((across, across, z), centre, strict=True)
+            )
             if dz.min() < radius**2:
                 inside |= dz[:, None, None] + dy[:, None] + dx < radius**2
         return inside

@@ -106,6 +106,8 @@ def run_fans(label: str, phases: Array, tensors: list[Array], settings: FansSett
             tensor = file[path][()][np.ix_(ORDER, ORDER)] / np.outer(MANDEL, MANDEL)
         return {"effective_tensor": tensor.tolist(), "iterations": round(output.count("\nit ") / 6)}
 
-    # Like kerf on one rank, it need start no daemon and probe no network.
-    alone = ["OMPI_MCA_ess_singleton_isolated=1", "OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self"]
-    return measure(f"FANS, {label}: {settings}", 1, ["env", *alone, FANS, parameters, results], read)
+    # Like kerf on one rank, it need probe no network. Its Open MPI is its own.
+    alone = [f"OMPI_MCA_{setting}" for setting in ("pml=ob1", "btl=self", "osc=sm")]
+    return measure(
+        f"FANS, {label}: {settings}", 1, ["env", *alone, FANS, parameters, results], read
+    )
