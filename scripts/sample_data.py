@@ -83,7 +83,8 @@ def sphere(radius: float, n_rings: int) -> Array:
 
 def write_image(path: Path, pages: Array) -> None:
     first, *others = (Image.fromarray(page) for page in pages.astype(np.uint8))
-    first.save(path, **({"save_all": True, "append_images": others} if others else {}))
+    stack = {"save_all": True, "append_images": others, "compression": "tiff_adobe_deflate"}
+    first.save(path, **(stack if others else {}))
 
 
 def random_field(generator: Any, shape: Sequence[int], width: float) -> Array:
@@ -122,9 +123,33 @@ def polycrystal(shape: Sequence[int], n_grains: int) -> tuple[Array, str]:
     return labels, table
 
 
+def noisy_section(discs: Array, n: int) -> Array:
+    """Discs of grey 160 on 96, with a noise of deviation 24. The first row is at the top."""
+    places = (np.arange(n) + 0.5) / n
+    x, y = (
+        (along - centres[:, None, None] + 0.5) % 1 - 0.5
+        for along, centres in ((places, discs[:, 0]), (places[::-1, None], discs[:, 1]))
+    )
+    depth = (discs[:, 2, None, None] - np.hypot(x, y)).max(axis=0)
+    grey = 128 + 32 * np.clip(2 * n * depth, -1, 1)
+    return np.clip(np.random.RandomState(5).normal(grey, 24).round(), 0, 255)
+
+
+def write_scans(directory: Path) -> None:
+    foam = random_field(np.random.RandomState(6), (96, 96, 96), 3)[:48, :48, :48]
+    write_image(directory / "foam.tif", 255 * (abs(foam) < 0.4))
+    write_image(directory / "electrode.tif", porous_scan((48, 48, 48)))
+    labels, table = polycrystal((48, 48, 48), 200)
+    write_image(directory / "grains.tif", labels)
+    (directory / "grains.csv").write_text(table)
+    discs = np.loadtxt(directory / "fibres.csv", delimiter=",", skiprows=1)
+    write_image(directory / "noisy.png", noisy_section(discs, 192)[None])
+
+
 def write_cookbook(directory: Path) -> None:
     write_balls(directory / "fibres.csv", dimension=2, count=12, fraction=0.35, gap=0.45)
     write_dense_discs(directory / "ply.csv", columns=5, rows=6, fraction=0.58, gap=0.1)
+    write_scans(directory)
 
     # Periodic noise without short waves looks like a two-phase blend.
     waves = np.hypot(*np.meshgrid(*2 * [np.fft.fftfreq(128, 1 / 128)]))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 import picture
@@ -121,6 +122,41 @@ def test_scanned_microstructure(kerf):
     assert swapped == pytest.approx(10 * plain / np.linalg.det(plain), abs=1e-3)
 
 
+def test_three_phase_scan(kerf):
+    """With equal shear moduli the bulk modulus does not depend on the arrangement (Hill)."""
+    mu, ratios, shares = 10 / 2.6, np.array([0.3, 0.05, 0.4]), np.array([0.4, 0.15, 0.45])
+    settings = NO_FIELDS | {"Material pores/Void": False}
+    for name, ratio in zip(("particles", "binder", "pores"), ratios, strict=True):
+        settings[f"Material {name}/Young modulus"] = 2 * mu * (1 + ratio)
+        settings[f"Material {name}/Poisson ratio"] = ratio
+    result = kerf(COOKBOOK / "three-phase-scan.prm", settings)
+    bulk = 1 / (shares @ ((1 - 2 * ratios) / (2 * mu * (1 - ratios)))) - 4 / 3 * mu
+    assert tensor_of(result)[:3, :3].mean() == pytest.approx(bulk, rel=5e-3)
+    assert not result.results["warnings"]
+
+
+def test_noisy_scan(kerf):
+    scan = kerf(COOKBOOK / "noisy-scan.prm", NO_FIELDS)
+    truth = tensor_of(kerf(COOKBOOK / "fibre-cell.prm", NO_FIELDS | {"Mesh/Cells": 32}))
+    assert tensor_of(scan) == pytest.approx(truth, abs=0.01 * truth.max())
+    assert not scan.results["warnings"]
+
+
+def test_polycrystal(kerf):
+    tensor = tensor_of(kerf(COOKBOOK / "polycrystal.prm", NO_FIELDS))
+    assert tensor[:3, :3].mean() == pytest.approx((168 + 2 * 121) / 3, rel=1e-6)
+    assert np.all((np.diag(tensor)[3:] > 45.9) & (np.diag(tensor)[3:] < 49.5))
+
+
+def test_the_first_scan_is_below_its_bound(kerf):
+    """Hashin's and Shtrikman's. Walls this thin keep a good part of it."""
+    result = kerf(COOKBOOK.parent / "scan.prm", NO_FIELDS)
+    f, bulk, mu = result.last["materials"]["solid"]["volume"] / 48**3, 70 / 1.2, 70 / 2.6
+    bound = f * bulk / (1 + (1 - f) * 3 * bulk / (4 * mu))
+    assert bound / 4 < tensor_of(result)[:3, :3].mean() < bound
+    assert not result.results["warnings"]
+
+
 def test_stl_part(kerf):
     run = kerf(COOKBOOK / "stl-part.prm", NO_FIELDS).last
     volume = np.pi**2 * 40 * 10**2 * np.sinc(2 / 20) * np.sinc(2 / 40)
@@ -138,10 +174,13 @@ def test_drop(kerf):
 
 def test_sample_data_are_as_generated(tmp_path):
     write_cookbook(tmp_path)
-    for name in ("fibres.csv", "ply.csv"):
+    for name in ("fibres.csv", "ply.csv", "grains.csv"):
         assert (tmp_path / name).read_text() == (COOKBOOK / name).read_text()
-    with Image.open(tmp_path / "scan.png") as new, Image.open(COOKBOOK / "scan.png") as kept:
-        assert np.allclose(new, kept, atol=1)
+    for name in ("scan.png", "noisy.png"):
+        with Image.open(tmp_path / name) as new, Image.open(COOKBOOK / name) as kept:
+            assert np.allclose(new, kept, atol=1)
+    for name in ("foam.tif", "electrode.tif", "grains.tif"):
+        assert np.mean(tifffile.imread(tmp_path / name) != tifffile.imread(COOKBOOK / name)) < 1e-4
     new, kept = (
         np.fromfile(folder / "ring.stl", "(12,)<f4, u2", offset=84)["f0"]
         for folder in (tmp_path, COOKBOOK)

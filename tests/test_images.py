@@ -18,9 +18,9 @@ def scan(file, dimension=3, **entries):
         for label in (0, 7, 100)
     }
     sections = {"Mesh": {}, "Output": {}, "Image": {"Voxel size": 2} | entries} | materials
-    return problem(dimension, "", sections, Physics="diffusion", Method="voxel", Analysis="cell") + (
-        f"subsection Load\nset Mean gradient = 1{'; 0' * (dimension - 1)}\nend\n"
-    )
+    return problem(
+        dimension, "", sections, Physics="diffusion", Method="voxel", Analysis="cell"
+    ) + (f"subsection Load\nset Mean gradient = 1{'; 0' * (dimension - 1)}\nend\n")
 
 
 def assert_holds(result, labels):
@@ -65,7 +65,11 @@ def test_one_page_of_a_stack_and_a_png_with_a_colour_table(kerf, tmp_path):
 @pytest.mark.parametrize(
     ("write", "array", "reason"),
     [
-        (tiff(imagej=True, metadata={"axes": "TZYX"}), np.stack([LABELS, LABELS]), "2 frames in time"),
+        (
+            tiff(imagej=True, metadata={"axes": "TZYX"}),
+            np.stack([LABELS, LABELS]),
+            "2 frames in time",
+        ),
         (tiff(), np.stack([LABELS, LABELS, 0 * LABELS], 3), "stores colours"),
         (tiff("c8"), LABELS, "complex numbers"),
         (npy("f4"), LABELS + 0.5, "a label is a whole number"),
@@ -108,7 +112,9 @@ def thresholded(dimension=3, cells="", **top):
 
 def gyroid(periods):
     z, y, x = 2 * np.pi * periods * (np.indices((24, 24, 24)) + 0.5) / 24
-    return (np.sin(x) * np.cos(y) + np.sin(y) * np.cos(z) + np.sin(z) * np.cos(x) > 0.6).astype("u1")
+    return (np.sin(x) * np.cos(y) + np.sin(y) * np.cos(z) + np.sin(z) * np.cos(x) > 0.6).astype(
+        "u1"
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +123,11 @@ def gyroid(periods):
         (gyroid(1), {}, None),
         (gyroid(1.5), {}, "opposite sides of the image do not match along x, y, z"),
         (gyroid(1) > 0, {}, "stores white as 0"),
-        (gyroid(1), {"colormap": np.tile(np.arange(256, dtype="u2")[::-1] * 256, (3, 1))}, "colour table"),
+        (
+            gyroid(1),
+            {"colormap": np.tile(np.arange(256, dtype="u2")[::-1] * 256, (3, 1))},
+            "colour table",
+        ),
         (gyroid(1) * (1 + (np.arange(24) // 6 % 2)), {}, "look like labels"),
         (gyroid(1)[0], {}, "one page, which is extruded"),
         (gyroid(1)[::2], {}, "stretches its voxels 2 to 1"),
@@ -131,7 +141,9 @@ def test_warnings(kerf, tmp_path, array, options, warning):
 
 def test_smoothing_removes_noise_for_either_kind_of_method(kerf, tmp_path):
     is_solid = ((np.indices((64, 64)) - 31.5) ** 2).sum(axis=0) > 18**2
-    tifffile.imwrite(tmp_path / "a.tif", is_solid + np.random.default_rng(0).normal(0, 0.35, (64, 64)))
+    tifffile.imwrite(
+        tmp_path / "a.tif", is_solid + np.random.default_rng(0).normal(0, 0.35, (64, 64))
+    )
     share = np.pi * 18**2 / 64**2
     settings = {"Material solid/Image threshold": 0.5, "Image/Smoothing": 1.5}
     for method in ({}, {"Method": "ghost-penalty", "Mesh/Cells": 32}):
@@ -141,7 +153,11 @@ def test_smoothing_removes_noise_for_either_kind_of_method(kerf, tmp_path):
 
 def test_shapes_that_stick_out_of_a_body_draw_a_warning(kerf, tmp_path):
     (tmp_path / "a.csv").write_text("x,y,r\n0.3,0.3,0.1\n0.7,0.7,0.1\n0.95,0.3,0.1\n")
-    sections = {"Material a": conductor(2, Shapes_file="a.csv"), "Material b": conductor(1), "Boundary all": {"Value": "x"}}
+    sections = {
+        "Material a": conductor(2, Shapes_file="a.csv"),
+        "Material b": conductor(1),
+        "Boundary all": {"Value": "x"},
+    }
     prm = problem(2, 16, sections, Physics="diffusion")
     assert "1 of the shapes stick out" in kerf(prm).stderr
     wrapped = kerf(prm, {"Wrap shapes": True})

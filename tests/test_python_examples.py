@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from harness import PROGRAM, ROOT
 from installation import output_of
@@ -54,6 +55,17 @@ def test_other_ways_to_install(python, tmp_path, source):
         pip_install(python, f"git+{tmp_path.as_uri()}")
     marker = run_in(tmp_path, python, "import kerf; print(kerf.__path__[0] + '/py.typed', end='')")
     assert marker in map(str, python.parent.parent.rglob("py.typed"))
+
+
+def test_labelled_array(python, tmp_path):
+    pip_install(python, ROOT)
+    code = EXAMPLES["From a labelled array to a stiffness"]
+    assert len(code.splitlines()) <= 10
+    rows = run_in(tmp_path, python, code).splitlines()[-6:]
+    tensor = np.loadtxt([row.strip(" []") for row in rows])
+    assert tensor[:3, :3].mean() == pytest.approx(19 / (3 * 0.4), rel=0.02)
+    with Image.open(tmp_path / "stress.png") as image:
+        assert len(image.getcolors(1 << 24)) > 100
 
 
 def test_sweep(python, tmp_path):

@@ -92,7 +92,9 @@ def test_refines_to_a_tolerance(kerf):
 @pytest.mark.parametrize(("dim", "ranks"), [(2, 1), (3, 3)])
 def test_fields(kerf, dim, ranks):
     sections = {"Material a": solid(0, 1, "y - 1"), "Material b": solid(0, 3)}
-    prm = body(dim, "3, 4" if dim == 2 else "3, 4, 2", sections, box=(-1, 3), Analysis="homogenization")
+    prm = body(
+        dim, "3, 4" if dim == 2 else "3, 4, 2", sections, box=(-1, 3), Analysis="homogenization"
+    )
     result = kerf(prm, {"Output/Fields": True}, ranks=ranks)
     (file,) = result.directory.glob("solution-voxel-0-xx." + ("vti" if ranks == 1 else "pvti"))
     fields = read_fields(file)
@@ -122,11 +124,17 @@ def test_refusals(kerf, settings, reason):
 
 
 def test_too_few_iterations_fail_the_run(kerf):
-    assert "did not converge" in kerf.refuses(body(2, 32, PLATE), {"Solver/Maximum iterations": 2}, ranks=2, code=1)
+    assert "did not converge" in kerf.refuses(
+        body(2, 32, PLATE), {"Solver/Maximum iterations": 2}, ranks=2, code=1
+    )
 
 
 def test_cut_cells_point_to_the_grid_for_fine_geometry(kerf):
-    sections = {"Material a": conductor(2, "sin(16*pi*x + 1)*sin(16*pi*y + 1) - 0.3"), "Material b": conductor(1), "Method ghost-penalty": {"Degree": 1}}
+    sections = {
+        "Material a": conductor(2, "sin(16*pi*x + 1)*sin(16*pi*y + 1) - 0.3"),
+        "Material b": conductor(1),
+        "Method ghost-penalty": {"Degree": 1},
+    }
     prm = problem(2, 24, sections, Physics="diffusion", Analysis="homogenization")
     assert "Method = voxel" in kerf(prm).stderr
     assert "voxel" not in kerf(prm, {"Material a/Level set": ball(0.3, 0.5, 0.5)}).stderr

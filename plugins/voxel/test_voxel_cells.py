@@ -52,7 +52,11 @@ def test_anisotropic_layers_along_the_axes_are_exact(kerf, dim, axis):
     """One is a film in the middle of a cell, and one has a curved level set."""
     tensors = [scale * random_stiffness(seed) for seed, scale in enumerate([0.01, 100, 1])]
     x = "xyz"[axis]
-    regions = [{"Level set": f"abs({x} - 0.5) - 0.004"}, {"Level set": f"sin(3*{x}) - sin(0.9) + ({x} > 0.6)"}, {}]
+    regions = [
+        {"Level set": f"abs({x} - 0.5) - 0.004"},
+        {"Level set": f"sin(3*{x}) - sin(0.9) + ({x} > 0.6)"},
+        {},
+    ]
     materials = [
         {"Stiffness tensor": "; ".join(map(repr, tensor[np.triu_indices(6)]))} | region
         for tensor, region in zip(tensors, regions, strict=True)
@@ -70,7 +74,9 @@ def test_anisotropic_layers_along_the_axes_are_exact(kerf, dim, axis):
 
 def test_layers_in_single_precision(kerf):
     result = kerf(cell(3, 23, [conductor(100, "y - 0.37"), conductor(1)]))
-    assert tensor_of(result) == pytest.approx(np.diag([37.63, 1 / 0.6337, 37.63]), rel=1e-5, abs=1e-5)
+    assert tensor_of(result) == pytest.approx(
+        np.diag([37.63, 1 / 0.6337, 37.63]), rel=1e-5, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("half_width", [0.01, 0.21])
@@ -92,11 +98,17 @@ def test_cut_cells_agree_within_the_estimate(kerf, dim, materials):
     prm = cell(dim, 96 if dim == 2 else 32, materials)
     run = kerf(prm).last
     reference = kerf(prm, {"Method": "ghost-penalty", "Mesh/Cells": 32 if dim == 2 else 6})
-    assert error(np.array(run["effective_tensor"]), tensor_of(reference)) < run["tensor_estimate"] < 0.03
+    assert (
+        error(np.array(run["effective_tensor"]), tensor_of(reference))
+        < run["tensor_estimate"]
+        < 0.03
+    )
     for name, material in reference.last["materials"].items():
         assert run["materials"][name]["volume"] == pytest.approx(material["volume"], rel=1e-3)
         assert run["materials"][name]["surface"] == pytest.approx(material["surface"], rel=0.01)
-    assert np.array(run["voigt_bound"]) == pytest.approx(np.array(reference.last["voigt_bound"]), rel=1e-3)
+    assert np.array(run["voigt_bound"]) == pytest.approx(
+        np.array(reference.last["voigt_bound"]), rel=1e-3
+    )
 
 
 def test_every_source_gives_one_sphere(kerf, tmp_path):
@@ -112,12 +124,18 @@ def test_every_source_gives_one_sphere(kerf, tmp_path):
     share = 4 / 3 * np.pi * 0.3**3 * 9 / 12
     formula = conductivity(Level_set=ball(0.3, 0.5, 0.5, 0.5))
     assert error(formula, (1 + 2 * share) / (1 - share) * np.eye(3)) < 4e-3
-    for source in ({"Shapes_file": "ball.csv"}, {"Surface_file": "ball.stl"}, {"Image_file": "ball.npy"}):
+    for source in (
+        {"Shapes_file": "ball.csv"},
+        {"Surface_file": "ball.stl"},
+        {"Image_file": "ball.npy"},
+    ):
         assert error(conductivity(**source), formula) < 2e-3
 
 
 def test_a_level_set_masks_an_image(kerf, tmp_path):
-    first, second = labelled(tmp_path / "a.npy", np.array([[0, 1, 1]]), [conductor(2), conductor(3)])
+    first, second = labelled(
+        tmp_path / "a.npy", np.array([[0, 1, 1]]), [conductor(2), conductor(3)]
+    )
     run = kerf(cell(2, 4, [first, void("y - 0.3"), second])).last
     volumes = [material["volume"] for material in run["materials"].values()]
     assert volumes == pytest.approx([1 / 3, 0.2, 0.7 * 2 / 3])
@@ -154,7 +172,10 @@ def test_a_loose_island_changes_nothing(kerf):
 def test_expansion_obeys_levin(kerf, sides):
     """In any cell of two phases it follows from the compliance."""
     bulk, expansion = np.array([6 + 2 * 9 / 3, 1 + 2 / 3]), [1e-6, 5e-5]
-    materials = [solid(6, 9, ball(0.45, 0.3, 0.4, 0.5), Thermal_expansion=expansion[0]), solid(1, 1, Thermal_expansion=expansion[1])]
+    materials = [
+        solid(6, 9, ball(0.45, 0.3, 0.4, 0.5), Thermal_expansion=expansion[0]),
+        solid(1, 1, Thermal_expansion=expansion[1]),
+    ]
     run = kerf(cell(3, 9, materials, Sides=sides)).last
     swelling = np.linalg.inv(run["effective_tensor"])[:3, :3].sum(axis=1)
     share = (3 * swelling - 1 / bulk[1]) / (1 / bulk[0] - 1 / bulk[1])
@@ -164,17 +185,26 @@ def test_expansion_obeys_levin(kerf, sides):
 
 @pytest.mark.parametrize("sides", ["periodic", "mirrored", "uniform stress"])
 def test_a_mixed_load_follows_the_tensor(kerf, sides):
-    materials = [solid(6, 9, "abs(x + y - 0.9) + abs(x - y) / 3 - 0.25", Thermal_expansion=1e-3), solid(1, 1)]
+    materials = [
+        solid(6, 9, "abs(x + y - 0.9) + abs(x - y) / 3 - 0.25", Thermal_expansion=1e-3),
+        solid(1, 1),
+    ]
     prm = cell(2, 20, materials, Sides=sides, Plane="stress")
     whole = kerf(prm).last
-    load = {"Load/Mean strain": "0.01; free; free", "Load/Mean stress": "0; 0.02; 0.03", "Temperature": 7}
+    load = {
+        "Load/Mean strain": "0.01; free; free",
+        "Load/Mean stress": "0; 0.02; 0.03",
+        "Temperature": 7,
+    }
     run = kerf(prm, {"Analysis": "cell"} | load).last
     strain = np.array(run["mean_strain"]) - 7 * np.array(whole["effective_expansion"])
     stress = np.array(whole["effective_tensor"]) @ [strain[0, 0], strain[1, 1], 2 * strain[0, 1]]
     assert run["mean_strain"][0][0] == 0.01
     assert stress == pytest.approx([run["mean_stress"][0][0], 0.02, 0.03], rel=1e-6)
     if sides != "mirrored":  # There the box is only a part of the cell.
-        total = sum(each["volume"] * np.array(each["mean_stress"]) for each in run["materials"].values())
+        total = sum(
+            each["volume"] * np.array(each["mean_stress"]) for each in run["materials"].values()
+        )
         assert total == pytest.approx(np.array(run["mean_stress"]), rel=1e-6)
 
 
@@ -196,7 +226,9 @@ def test_a_polycrystal_in_2d_has_the_determinant_of_its_crystal(kerf, tmp_path):
 def test_cubic_grains_keep_their_bulk_modulus(kerf, tmp_path, cells):
     prm = grains(tmp_path, (40, 40, 40), 1000, {"Stiffness tensor": "168; 121; 75"})
     run = kerf(prm, {"Mesh/Cells": cells}).last
-    assert np.array(run["effective_tensor"])[:3, :3].mean() == pytest.approx((168 + 2 * 121) / 3, rel=1e-6)
+    assert np.array(run["effective_tensor"])[:3, :3].mean() == pytest.approx(
+        (168 + 2 * 121) / 3, rel=1e-6
+    )
     # Hashin's and Shtrikman's bounds on the shear modulus of copper.
     assert 45.9 < np.diag(run["effective_tensor"])[3:].mean() < 49.5
 
@@ -216,7 +248,9 @@ def test_axes_follow_fibres(kerf, tmp_path):
     ],
 )
 def test_ranks_agree_on_prime_sizes(kerf, tmp_path, shape, settings):
-    materials = labelled(tmp_path / "a.npy", porous_scan(shape, 2), [void(), solid(6, 4), solid(1, 0.5)])
+    materials = labelled(
+        tmp_path / "a.npy", porous_scan(shape, 2), [void(), solid(6, 4), solid(1, 0.5)]
+    )
     prm = cell(len(shape), "", materials)
     alone = kerf(prm, settings)
     for ranks in (2, 3):
@@ -224,7 +258,9 @@ def test_ranks_agree_on_prime_sizes(kerf, tmp_path, shape, settings):
 
 
 def test_the_default_tolerance_leaves_four_digits(kerf, tmp_path):
-    materials = labelled(tmp_path / "a.npy", porous_scan(3 * [30], 2), [void(), solid(6, 4), solid(1, 0.5)])
+    materials = labelled(
+        tmp_path / "a.npy", porous_scan(3 * [30], 2), [void(), solid(6, 4), solid(1, 0.5)]
+    )
     prm = cell(3, "", materials)
     result = kerf(prm)
     assert error(tensor_of(result), tensor_of(kerf(prm, {"Solver/Tolerance": 1e-5}))) < 2e-4

@@ -88,7 +88,9 @@ class Piece:
     def points(self) -> Array:
         if (grid := self.xml.find("ImageData")) is None:
             return self.arrays("Points")[""]
-        origin, spacing = (np.array(grid.attrib[key].split(), float) for key in ("Origin", "Spacing"))
+        origin, spacing = (
+            np.array(grid.attrib[key].split(), float) for key in ("Origin", "Spacing")
+        )
         first, sizes = self._extent(grid)
         return origin + spacing * (first + np.indices(sizes[::-1]).reshape(3, -1).T[:, ::-1])
 
@@ -103,7 +105,11 @@ class Piece:
             nx, ny, nz = self._extent(grid)[1]
             firsts = np.arange(nx * ny * nz).reshape(nz, ny, nx)[: max(nz - 1, 1), :-1, :-1]
             square = firsts.reshape(-1, 1) + np.array([0, 1, nx + 1, nx])
-            return {"hexahedron": np.hstack([square, square + nx * ny])} if nz > 1 else {"quad": square}
+            return (
+                {"hexahedron": np.hstack([square, square + nx * ny])}
+                if nz > 1
+                else {"quad": square}
+            )
         arrays = self.arrays("Cells")
         ends, types = arrays["offsets"].astype(int), arrays["types"]
         cells = {}

@@ -2,13 +2,14 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .errors import KerfError
-from .fields import Array, read_fields
+from .fields import Array, Fields, read_fields
 
 try:
     from matplotlib.collections import LineCollection, PolyCollection
@@ -63,6 +64,15 @@ def section(simplices: Array, axis: int, position: float) -> Array:
     return np.concatenate(pieces)[:, :, [*(d for d in range(3) if d != axis), axis, 3]]
 
 
+def layer_of(grid: Fields, axis: int, position: float) -> Fields:
+    """The cells that a plane meets. As simplices, all of a large scan would not fit in memory."""
+    corners = grid.cells["hexahedron"]
+    lower, upper = (grid.points[corners[:, corner], axis] for corner in (0, 6))
+    met = (lower <= position) & (position < upper)
+    arrays = {name: values[met] for name, values in grid.cell_arrays.items()}
+    return replace(grid, cells={"hexahedron": corners[met]}, cell_arrays=arrays)
+
+
 def draw_surface(axes: Any, triangles: Array, norm: Normalize) -> Any:
     """Seen obliquely with z up, and painted from back to front."""
     view = np.array([[0.87, 0.5, 0], [-0.21, 0.36, 0.91], [0.45, -0.79, 0.42]])
@@ -103,6 +113,8 @@ def draw(
     """
     fields = read_fields(file)
     field = field or next((n for n in ("von_mises", "flux") if n in fields), next(iter(fields)))
+    if "hexahedron" in fields.cells and fields.cell_arrays:
+        fields = layer_of(fields, *plane_of(plane, fields.points))
     shapes = fields.simplices(field)
     surfaces = file.with_name(file.name.replace("solution", "interface", 1))
     lines = read_fields(surfaces).simplices("material") if surfaces.exists() else shapes[:0, :2]
