@@ -53,6 +53,9 @@ public:
     pressure.add({weight, computed.pressure - exact.pressure});
   }
 
+  /// The data alone decide it, so it adds to the solution's norm and not to the error's.
+  void add_out_of_plane(const double product) { sums[n_norms + 2] += product; }
+
   void report(const Problem &problem, const bool is_pressure_free, Record &record)
   {
     parallel::sum(sums);
@@ -207,6 +210,7 @@ void FieldMeasures<dim>::add(CellSamples<dim> &samples, const Part<dim> &part)
             sums[i].errors.add(states[i][q], exact[q], scaling, is_diffusion, rule.weights[q]);
           }
         });
+    sums[i].errors.add_out_of_plane(samples.out_of_plane_product(part, i));
     discretization.method.add_errors(part.under(solution.loading), samples.unknowns(part, i),
                                      sums[i].errors.own);
   }

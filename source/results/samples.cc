@@ -190,6 +190,13 @@ const Matrix &CellSamples<dim>::products(const Part<dim> &part)
 }
 
 template <int dim>
+double CellSamples<dim>::out_of_plane_product(const Part<dim> &part, const unsigned i)
+{
+  const Matrix &numbers = sample(part, part.piece.rule.points).out_of_plane;
+  return numbers.empty() ? 0 : products_of(numbers, part.piece.rule.weights, size())(i, i);
+}
+
+template <int dim>
 Table recorded_stress(const Problem &problem, const State<dim> &state)
 {
   if (!problem.generalized_plane || problem.physics == Physics::diffusion)

@@ -56,6 +56,9 @@ public:
   /// The integrals over the part of stress i : compliance : stress j.
   const Matrix &products(const Part<dim> &part);
 
+  /// The part of products(i, i) that the stress in the plane does not show.
+  double out_of_plane_product(const Part<dim> &part, unsigned i);
+
   const std::vector<Solution<dim>> &solutions;
   const Cell<dim> &cell;
   const Element<dim> &element;
