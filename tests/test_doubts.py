@@ -1,5 +1,7 @@
 """kerf says so where the mesh cannot hold the answer, and meets no tolerance there."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -55,6 +57,22 @@ def test_film_between_the_vertices_of_simplices_is_reported_and_refined(kerf):
     )
     result = kerf(problem(2, 16, sections | adaptive(0.15, 60000), **top))
     assert 0.04 < tensor_of(result)[0, 0] < 0.05  # The film alone gives 0.0477.
+
+
+@pytest.mark.parametrize(
+    ("method", "words"), [("xfem", "xfem cannot follow a film"), ("ife", "misses a film|too small")]
+)
+@pytest.mark.parametrize(
+    "region",
+    ["abs(x - 0.52) - 0.002", f"min({ball(0.199, 0.33, 0.5)}, {ball(0.199, 0.73, 0.5)})"],
+    ids=["film", "gap"],
+)
+def test_one_field_for_all_materials_says_what_it_cannot_see(kerf, method, words, region):
+    sections = {"Material a": solid(0, 0.02, region), "Material b": solid(0, 1)}
+    once = {"Refinement": {"Strategy": "adaptive", "Tolerance": 0.05, "Cycles": 1}}
+    result = kerf(problem(2, 16, sections | once, Method=method, **CELL))
+    assert re.search(words, warnings_of(result))
+    assert result.last["tolerance_met"] is False
 
 
 NARROW_DATA = {

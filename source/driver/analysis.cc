@@ -39,6 +39,8 @@ std::vector<double> Analysis<dim>::run()
   warn_of_idle_boundaries(cuts);
   record.seconds.setup = stopwatch.lap();
   estimate.emplace(cuts);
+  if (!first->structure.follows_all_pieces.value_or(true))
+    estimate->doubt_thin_pieces(record.method);
   record.warnings = warnings_of_materials(cuts, materials);
 
   if (!problem.homogenization)

@@ -36,6 +36,37 @@ double contrast_near(const CutMesh<dim> &cuts, const unsigned index)
       moduli.begin(), moduli.end(), [](auto &a, auto &b) { return a.second < b.second; });
   return most->second / least->second;
 }
+
+/// A point on a piece of @p cut that lies between surfaces that face each other, if there is one.
+template <int dim>
+std::optional<Point<dim>> find_thin_piece(const CutCell<dim> &cut)
+{
+  constexpr double facing = -0.866; // The normals' product at a tip of 30 degrees.
+  for (unsigned p = 0; p < cut.pieces.size(); ++p)
+  {
+    Points<dim> points;
+    Vectors<dim> normals;
+    cut.for_each_patch_of(p,
+                          [&](const Patch<dim> &patch, const double sign)
+                          {
+                            for (unsigned q = 0; q < patch.rule.size(); ++q)
+                            {
+                              points.push_back(patch.rule.points[q]);
+                              normals.push_back(sign * patch.rule.normals[q]);
+                            }
+                          });
+    if (normals.empty())
+      continue;
+    const auto opposite_of = [&](const Tensor<1, dim> &normal)
+    {
+      return std::min_element(normals.begin(), normals.end(),
+                              [&](auto &a, auto &b) { return a * normal < b * normal; });
+    };
+    if (const auto far = opposite_of(normals.front()); *opposite_of(*far) * *far < facing)
+      return points[far - normals.begin()];
+  }
+  return {};
+}
 } // namespace
 
 template <int dim>
@@ -52,6 +83,28 @@ ErrorEstimate<dim>::ErrorEstimate(const CutMesh<dim> &cuts)
               {cell, point,
                std::min(severity, std::pow(contrast_near(cuts, cell), (dim - 1) / 2.))});
       });
+}
+
+template <int dim>
+void ErrorEstimate<dim>::doubt_thin_pieces(const std::string &method)
+{
+  std::vector<Coordinates> places;
+  for (unsigned c = 0; c < squares.size(); ++c)
+    if (const std::optional<Point<dim>> point = find_thin_piece(cuts[c]))
+    {
+      places.push_back(to_coordinates(cuts.mesh.cell(c).to_real(*point)));
+      misses.push_back({c, none, 0, true});
+    }
+  const double n_cells = parallel::sum(static_cast<double>(places.size()));
+  if (n_cells == 0)
+    return;
+  places.resize(std::min<std::size_t>(places.size(), 1));
+  data_warnings.push_back(
+      method + " cannot follow a film, a gap or a speck that is thinner than a cell, as near " +
+      text_of(to_point<dim>(parallel::gather(places).front())) + " and in " +
+      log::number(n_cells, 12) +
+      " cells in all. It joins what these keep apart. Refine the mesh there, or use a method with "
+      "a field for each material.");
 }
 
 template <int dim>

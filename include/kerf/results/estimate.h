@@ -21,6 +21,10 @@ public:
   /// Collective.
   explicit ErrorEstimate(const CutMesh<dim> &cuts);
 
+  /// For a method that cannot follow a film, a gap or a speck within a cell: counts those as
+  /// missed. Call it before add(). Collective.
+  void doubt_thin_pieces(const std::string &method);
+
   /// Call once for each load case. Collective.
   void add(const Solution<dim> &solution);
 
@@ -34,7 +38,7 @@ public:
   /// For each owned cell. The squares of all ranks add up to that of relative_error().
   std::vector<double> cell_values() const;
 
-  /// Whether the quadrature has missed a notable part of the data.
+  /// Whether the quadrature has missed a notable part of the data, or the method a thin piece.
   bool misses_data() const;
 
   /// Names what is missed, and the place and cause of an estimate above @p acceptable. Collective.
