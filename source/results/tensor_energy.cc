@@ -9,9 +9,43 @@ template <int dim>
 void EnergyProducts<dim>::add(CellSamples<dim> &samples)
 {
   for (const Part<dim> &part : samples.element.parts)
+  {
     sums.add(1, samples.products(part));
+    if (samples.solutions.front().discretization.structure.pressure != none &&
+        !part.piece.rule.empty())
+      add_misfit(samples, part);
+  }
   for_each_interface(samples.element,
                      [&](const Interface<dim> &interface) { add(samples, interface); });
+}
+
+/// 2 stress : (strain - C^-1 stress). A pressure unknown obeys the law only in the mean, and with
+/// this term the sum is Hellinger and Reissner's functional, whose error is of second order again.
+template <int dim>
+void EnergyProducts<dim>::add_misfit(CellSamples<dim> &samples, const Part<dim> &part)
+{
+  const Rule<dim> &rule = part.piece.rule;
+  const unsigned n = samples.size();
+  const auto &states = samples.at(part, rule.points);
+  const Matrix &scaled = samples.scaled_stresses(part, rule.points);
+  for (unsigned j = 0; j < n; ++j)
+  {
+    const Part<dim> loaded = part.under(samples.solutions[j].loading);
+    Tensors<dim> eigenstrain = loaded.eigenstrain(rule.points);
+    eigenstrain.resize(rule.size());
+    for (unsigned q = 0; q < rule.size(); ++q)
+    {
+      // The mean gradient is both in the state and, negated, in the eigenstrain.
+      const Tensor<2, dim> strain = states[j][q].gradient - loaded.mean_gradient - eigenstrain[q];
+      for (unsigned i = 0; i < n; ++i)
+      {
+        double misfit = scalar_product(states[i][q].stress, strain);
+        for (unsigned k = 0; k < scaled.n_columns(); k += n)
+          misfit -= scaled(q, k + i) * scaled(q, k + j);
+        sums(i, j) += 2 * rule.weights[q] * misfit;
+      }
+    }
+  }
 }
 
 /// 2 t . [u] - t . t / K for a bond or a stiff spring K, and K [u] . [u] for a weak one.

@@ -18,6 +18,7 @@ public:
   Matrix result() const; ///< Collective.
 
 private:
+  void add_misfit(CellSamples<dim> &samples, const Part<dim> &part);
   void add(CellSamples<dim> &samples, const Interface<dim> &interface);
 
   Matrix sums;
