@@ -40,6 +40,11 @@ def test_plugin_passes(kerf, method):
         assert sum("anisotropy" in check["figure"] for check in checks) == 2
 
 
+def test_nonsymmetric_form_passes(kerf):
+    settings = ["Physics=diffusion", "Method cut-dg/Symmetry=nonsymmetric"]
+    assert not failures(audit(kerf, "cut-dg", *settings))
+
+
 def test_audits_in_3d(kerf):
     assert not failures(audit(kerf, "xfem", "Dimension=3", "Physics=diffusion"))
 
@@ -86,6 +91,27 @@ def program_with_plain(tmp_path_factory):
     output_of("cmake", "-S", source, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     output_of("cmake", "--build", folder / "build", "--target", "install")
     return prefix / "bin" / "kerf"
+
+
+@pytest.fixture(scope="module")
+def program_with_faulty(program_with_plain, tmp_path_factory):
+    build = tmp_path_factory.mktemp("faulty")
+    prefix = program_with_plain.parent.parent
+    source = ROOT / "tests" / "plugins" / "faulty"
+    output_of("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={prefix}")
+    output_of("cmake", "--build", build, "--target", "install")
+    return program_with_plain
+
+
+@pytest.mark.parametrize(
+    ("fault", "failed"),
+    [("none", set()), ("reactions", {"reactions"}), ("pressure", {"pressure", "iteration"})],
+)
+def test_wrong_reactions_and_pressure_levels_fail(program_with_faulty, tmp_path, fault, failed):
+    checks = audit(Kerf(tmp_path, program_with_faulty), "faulty", f"Method faulty/Fault={fault}")
+    watched = {"reactions", "pressure", "iteration"}
+    assert watched <= {check["check"] for check in checks}
+    assert {check["check"] for check in failures(checks)} & watched == failed
 
 
 def test_plain_fails_the_orders(program_with_plain, tmp_path):

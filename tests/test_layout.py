@@ -4,7 +4,9 @@ import re
 
 from harness import ROOT
 
-LAYERS = re.findall(r"^\| `(\w+)` \|", (ROOT / "doc" / "architecture.md").read_text(), re.MULTILINE)
+LAYERS = re.findall(
+    r"^\| `([a-z]+)` \|", (ROOT / "doc" / "architecture.md").read_text(), re.MULTILINE
+)
 
 
 def sources_in(*folders):

@@ -17,7 +17,10 @@ public:
     return {"Unfitted discontinuous Galerkin on squares and cubes: interior penalty.",
             {Feature::elasticity, Feature::diffusion, Feature::varying_moduli, Feature::eigenstrain,
              Feature::jumps, Feature::traction_jumps, Feature::imperfect_bonds, Feature::voids,
-             Feature::many_materials, Feature::homogenization}};
+             Feature::many_materials, Feature::homogenization, Feature::anisotropy,
+             Feature::thermal_expansion, Feature::thermoelasticity, Feature::generalized_plane,
+             Feature::cell_loads, Feature::other_sides, Feature::convection, Feature::image_labels,
+             Feature::surface_patches}};
   }
 
   static void declare_parameters(dealii::ParameterHandler &prm)
@@ -59,7 +62,7 @@ public:
     nitsche.add(face, local);
     if (!face.face.here.cut().is_cut() && !face.face.there.cut().is_cut())
       return;
-    const double modulus = face.moduli.longitudinal();
+    const double modulus = face.longitudinal;
     std::vector<double> weights = ghost_penalty_weights(on_gradient * modulus, degree);
     weights[0] = on_value * modulus;
     add_ghost_penalty(face, weights, 0, face.face.here.n_components(), local);

@@ -7,7 +7,8 @@
 namespace kerf
 {
 /// A Q_k displacement and a Q_(k-1) pressure for each material, on every cell that it meets.
-/// Nitsche's method couples them, and both have a ghost penalty. README.md has the form.
+/// Nitsche's method couples them, and both have a ghost penalty. Diffusion has no pressure.
+/// README.md has the form.
 template <int dim>
 class TaylorHood : public FEMethod<dim>
 {
@@ -15,10 +16,27 @@ public:
   static Description describe()
   {
     return {"Cut Taylor-Hood elements on squares and cubes, for rubber and Stokes flow.",
-            {Feature::elasticity, Feature::nearly_incompressible, Feature::incompressible,
-             Feature::varying_moduli, Feature::eigenstrain, Feature::jumps, Feature::traction_jumps,
-             Feature::imperfect_bonds, Feature::voids, Feature::many_materials,
-             Feature::homogenization},
+            {Feature::elasticity,
+             Feature::diffusion,
+             Feature::nearly_incompressible,
+             Feature::incompressible,
+             Feature::varying_moduli,
+             Feature::eigenstrain,
+             Feature::jumps,
+             Feature::traction_jumps,
+             Feature::imperfect_bonds,
+             Feature::voids,
+             Feature::many_materials,
+             Feature::homogenization,
+             Feature::anisotropy,
+             Feature::thermal_expansion,
+             Feature::thermoelasticity,
+             Feature::generalized_plane,
+             Feature::cell_loads,
+             Feature::other_sides,
+             Feature::convection,
+             Feature::image_labels,
+             Feature::surface_patches},
             {},
             {},
             {Feature::nearly_incompressible, Feature::incompressible}};
@@ -31,8 +49,9 @@ public:
   }
 
   TaylorHood(const Settings &settings, const dealii::ParameterHandler &prm)
-      : FEMethod<dim>(settings, element(prm.get_integer("Degree")), declarations()),
-        degree(this->space.degree), nitsche{2 * (degree * degree + 2 / on_displacement)}
+      : FEMethod<dim>(settings, element(settings.problem, prm.get_integer("Degree")),
+                      declarations()),
+        degree(this->space.degree), nitsche{2 * (degree * degree + 1 / on_displacement)}
   {
   }
 
@@ -53,22 +72,28 @@ public:
 
   void assemble_face(const FEFace<dim> &face, FELocalSystem &local) const override
   {
+    const unsigned n_components = face.face.here.n_components();
+    add_ghost_penalty(face, ghost_penalty_weights(on_displacement * face.longitudinal, degree), 0,
+                      n_components, local);
+    if (n_components == 1)
+      return;
     const double mu = face.moduli.mu;
     const double support = face.face.support(); // Which mu has in it.
-    add_ghost_penalty(face, ghost_penalty_weights(on_displacement * mu, degree), 0, dim, local);
     add_ghost_penalty(
         face, ghost_penalty_weights(-on_pressure * std::pow(support * face.h, 2) / mu, degree - 1),
         dim, 1, local);
   }
 
 private:
-  /// The weights of the jumps of the gradients, in units of mu h and of h^3 / mu. A sliver along a
-  /// face needs gamma > k^2 + 2 / on_displacement, and gamma is twice that.
-  static constexpr double on_displacement = 0.1;
+  /// The weights of the jumps of the gradients, in units of 2 mu h and of h^3 / mu. A sliver along
+  /// a face needs gamma > k^2 + 1 / on_displacement, and gamma is twice that.
+  static constexpr double on_displacement = 0.05;
   static constexpr double on_pressure = 0.1;
 
-  static dealii::FESystem<dim> element(const unsigned degree)
+  static dealii::FESystem<dim> element(const Problem &problem, const unsigned degree)
   {
+    if (problem.physics == Physics::diffusion)
+      return {dealii::FE_Q<dim>(degree), 1};
     return {dealii::FE_Q<dim>(degree), dim, dealii::FE_Q<dim>(degree - 1), 1};
   }
 

@@ -1,7 +1,7 @@
 import pytest
 
 from harness import assert_same_results, orders
-from problems import BALL, DISC
+from problems import BALL, DISC, ball, problem, solid
 
 XFEM = {"Method": "xfem"}
 MOST_ITERATIONS = 20
@@ -105,6 +105,19 @@ def test_slivers_need_few_iterations(kerf, level_set):
 )
 def test_refuses_what_a_continuous_space_cannot_hold(kerf, overrides, feature):
     assert f"xfem does not support {feature}" in kerf.refuses(DISC, XFEM | overrides)
+
+
+def test_equal_materials_have_a_uniform_stress(kerf):
+    linear = {"Exact solution": "x + 0.3*y; 0.2*x - 0.5*y"}
+    sections = {
+        "Material disc": solid(0.4, 0.4, ball(0.198, 0.491, 0.529)) | linear,
+        "Material rest": solid(0.4, 0.4) | linear,
+        "Boundary all": {"Displacement": "exact"},
+    }
+    result = kerf(problem(2, 16, sections), XFEM)
+    assert not result.results["warnings"]
+    for material in result.last["materials"].values():
+        assert material["max_von_mises"] == pytest.approx(1.24**0.5, rel=1e-4)
 
 
 def test_warns_of_high_contrast(kerf):

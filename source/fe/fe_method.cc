@@ -1,8 +1,8 @@
 #include <kerf/fe/fe_method.h>
 #include <kerf/mesh/nodes.h>
-#include <kerf/method/displacement_pressure.h>
 
 #include "holds.h"
+#include "law.h"
 #include "mirror.h"
 
 #include <deal.II/base/multithread_info.h>
@@ -243,7 +243,8 @@ std::vector<State<dim>> FEMethod<dim>::evaluate(const Part<dim> &part,
     return {};
   std::vector<State<dim>> states = Method<dim>::evaluate(part, unknowns, points);
   if (layout->has_pressure())
-    apply_split_law(part, points, mirror_of(part).shapes(part, points).pressure, unknowns, states);
+    fe::apply_pressure(part, points, mirror_of(part).shapes(part, points).pressure, unknowns,
+                       states);
   return states;
 }
 
@@ -264,8 +265,10 @@ void FEMethod<dim>::integrate_part(const Part<dim> &part, LocalSystem &local) co
 template <int dim>
 void FEMethod<dim>::integrate_boundary(const Boundary<dim> &boundary, LocalSystem &local) const
 {
+  // An enrichment may reach the face of an uncut cell, and would be left free there.
   const bool fixes = data.fixes_boundary_dofs && boundary.has_fixed() &&
-                     !layout->interpolation().empty() && boundary.has_own_nodes();
+                     !layout->is_enriched(boundary.part) && !layout->interpolation().empty() &&
+                     boundary.has_own_nodes();
   if (fixes)
     fix_dofs(*layout, boundary, local);
   const bool holds = boundary.has_fixed() && !fixes;

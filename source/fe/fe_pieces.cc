@@ -2,6 +2,8 @@
 #include <kerf/method/terms.h>
 
 #include "common_face.h"
+#include "law.h"
+#include "method/material_laws.h"
 #include "mirror.h"
 
 #include <numeric>
@@ -26,6 +28,14 @@ Moduli moduli_of(const Face<dim> &face)
   result.mu *= face.support();
   result.lambda = std::max(here.lambda, there.lambda) * face.support();
   return result;
+}
+
+template <int dim>
+double longitudinal_of(const Face<dim> &face, const bool has_pressure)
+{
+  return face.support() *
+         std::max(fe::longitudinal_modulus(face.here, face.face / 2, has_pressure),
+                  fe::longitudinal_modulus(face.there, face.face / 2, has_pressure));
 }
 } // namespace
 
@@ -52,7 +62,9 @@ double FEPiece<dim>::penalty(const double gamma, const unsigned q) const
   AssertIndexRange(q, rule.normals.size());
   if (!least_penalty)
     least_penalty = penalty_bound(part, 0);
-  return std::max(gamma / part.cell.extent(rule.normals[q]), *least_penalty);
+  // Axes that turn within a piece change its stiffness by far more than a modulus would.
+  const double spread = part.is_anisotropic() ? part.laws->spread(part) : 1;
+  return std::max(spread * gamma / part.cell.extent(rule.normals[q]), *least_penalty);
 }
 
 template <int dim>
@@ -112,7 +124,8 @@ double FEInterface<dim>::penalty(const double gamma, const unsigned q) const
 template <int dim>
 FEFace<dim>::FEFace(const fe::Mirror<dim> &mirror, const Face<dim> &face)
     : face(face), h(face.here.cell.jacobian[face.face / 2][face.face / 2]), moduli(moduli_of(face)),
-      mirror(mirror), values(mirror.values(face))
+      longitudinal(longitudinal_of(face, mirror.layout.has_pressure())), mirror(mirror),
+      values(mirror.values(face))
 {
   for (unsigned side = 0; side < 2; ++side)
   {

@@ -1,5 +1,4 @@
 #include <kerf/fe/fe_terms.h>
-#include <kerf/method/displacement_pressure.h>
 #include <kerf/method/terms.h>
 
 #include "law.h"
@@ -67,29 +66,6 @@ double jump_in_derivative(const dealii::FEInterfaceValues<dim> &values, const un
 } // namespace
 
 template <int dim>
-fe::Law<dim>::Law(const FEPiece<dim> &piece)
-{
-  const Points<dim> &points = piece.rule.points;
-  if (!piece.mirror.layout.has_pressure())
-  {
-    moduli = piece.moduli;
-    eigenstress = piece.part.eigenstress(points);
-    return;
-  }
-  const SplitLaw<dim> split(piece.part, points);
-  moduli = split.moduli;
-  compliance = split.compliance;
-  const auto is_strained = [](const Tensor<2, dim> &strain) { return strain.norm_square() > 0; };
-  const bool has_any = std::any_of(split.eigenstrain.begin(), split.eigenstrain.end(), is_strained);
-  for (unsigned q = 0; q < points.size(); ++q)
-  {
-    dilatation.push_back(trace(split.eigenstrain[q]));
-    if (has_any)
-      eigenstress.push_back(split.eigenstress(q));
-  }
-}
-
-template <int dim>
 Matrix value_trace(const FEPiece<dim> &piece, const FELocalSystem &local)
 {
   const unsigned n = piece.part.n_components();
@@ -107,19 +83,25 @@ Matrix traction_trace(const FEPiece<dim> &piece, const FELocalSystem &local)
 {
   const unsigned n = piece.part.n_components();
   const dealii::FEValuesBase<dim> &values = piece.values();
-  const fe::Law<dim> law(piece);
+  const fe::Law<dim> law(piece.part, piece.rule.points, piece.mirror.layout.has_pressure());
   Matrix trace(n * piece.rule.size(), local.size());
   for (unsigned q = 0; q < piece.rule.size(); ++q)
   {
-    const Moduli &moduli = law.moduli[q];
     const Tensor<1, dim> &normal = piece.rule.normals[q];
     for (const unsigned i : values.dof_indices())
     {
       Tensor<1, dim> traction;
       if (const unsigned c = piece.mirror.layout.components[i]; c == n)
         traction = -values.shape_value(i, q) * normal;
+      else if (!law.stiffness.is_isotropic())
+      {
+        Tensor<2, dim> gradient;
+        gradient[c] = values.shape_grad(i, q);
+        traction = law.stiffness[q].stress(gradient) * normal;
+      }
       else
       {
+        const Moduli &moduli = law.stiffness.moduli()[q];
         const Tensor<1, dim> &gradient = values.shape_grad(i, q);
         if (n > 1)
           traction = moduli.mu * normal[c] * gradient + moduli.lambda * gradient[c] * normal;
@@ -138,7 +120,7 @@ void add_bulk_terms(const FECell<dim> &cell, FELocalSystem &local)
   const fe::Layout<dim> &layout = cell.mirror.layout;
   const Rule<dim> &rule = cell.rule;
   const unsigned n = cell.part.n_components();
-  const fe::Law<dim> law(cell);
+  const fe::Law<dim> law(cell.part, rule.points, layout.has_pressure());
 
   // The components have the same scalar functions, so the products of those serve them all.
   std::vector<unsigned> dofs = layout.dofs(cell.part.n_unknowns);
@@ -149,7 +131,7 @@ void add_bulk_terms(const FECell<dim> &cell, FELocalSystem &local)
   const Basis basis = fe::basis_of(cell.values(), of_first_component);
   if (local.wants_matrix)
   {
-    const Matrix stiffness = stiffness_matrix(basis, rule, law.moduli);
+    const Matrix stiffness = bulk_matrix(basis, rule, law.stiffness);
     for (unsigned i = 0; i < dofs.size(); ++i)
       for (unsigned j = 0; j < dofs.size(); ++j)
         local.matrix(dofs[i], dofs[j]) += stiffness(i, j);
@@ -221,7 +203,6 @@ std::vector<double> ghost_penalty_weights(const double first, const unsigned deg
 }
 
 #define KERF_INSTANTIATE(dim)                                                                      \
-  template struct fe::Law<dim>;                                                                    \
   template Matrix value_trace(const FEPiece<dim> &, const FELocalSystem &);                        \
   template Matrix traction_trace(const FEPiece<dim> &, const FELocalSystem &);                     \
   template void add_bulk_terms(const FECell<dim> &, FELocalSystem &);                              \

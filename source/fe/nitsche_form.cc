@@ -2,6 +2,7 @@
 #include <kerf/method/terms.h>
 
 #include "law.h"
+#include "mirror.h"
 
 namespace kerf
 {
@@ -18,11 +19,10 @@ struct Side
       : value(value_trace(piece, local)), traction(traction_trace(piece, local)),
         eigentraction(piece.rule.size())
   {
-    const fe::Law<dim> law(piece);
+    const fe::Law<dim> law(piece.part, piece.rule.points, piece.mirror.layout.has_pressure());
     for (unsigned q = 0; q < piece.rule.size(); ++q)
     {
-      const double penalty = piece.penalty(gamma, q);
-      needs.push_back({penalty * law.moduli[q].longitudinal(), penalty * law.moduli[q].mu});
+      needs.push_back(piece.penalty(gamma, q) * law.stiffness.acoustic(q, piece.rule.normals[q]));
       if (!law.eigenstress.empty())
         eigentraction[q] = law.eigenstress[q] * piece.rule.normals[q];
     }
@@ -31,19 +31,8 @@ struct Side
   Matrix value;
   Matrix traction;
   Vectors<dim> eigentraction;
-  std::vector<Pair> needs;
+  Tensors<dim> needs;
 };
-
-/// value(q, 0) along the normal and value(q, 1) across it.
-template <int dim, typename Value>
-Tensors<dim> by_directions(const FEPiece<dim> &piece, const Value &value)
-{
-  Tensors<dim> tensors;
-  for (unsigned q = 0; q < piece.rule.size(); ++q)
-    tensors.push_back(
-        by_direction(piece.part.n_components(), piece.rule.normals[q], value(q, 0), value(q, 1)));
-  return tensors;
-}
 
 /// <flux(u), jump(v)> + <jump(u) - given, symmetry flux(v) + penalized(v)>, where `penalized` is a
 /// multiple of `jump`.
@@ -72,23 +61,38 @@ void join(const NitscheForm &form, const FEPiece<dim> &inside, const FEPiece<dim
   const Rule<dim> &rule = inside.rule;
   const Side<dim> in(inside, form.gamma, local);
   const Side<dim> out(outside, form.gamma, local);
-  const auto share_in = [&](unsigned q, unsigned i)
-  { return out.needs[q][i] / (in.needs[q][i] + out.needs[q][i]); };
-  const auto share_out = [&](unsigned q, unsigned i)
-  { return in.needs[q][i] / (in.needs[q][i] + out.needs[q][i]); };
-  const auto penalty = [&](unsigned q, unsigned i) { return in.needs[q][i] * share_in(q, i); };
-  const auto tightness = [&](unsigned q, unsigned i)
-  { return 1 / (1 + penalty(q, i) / springs[q][i]); };
-  const Tensors<dim> weight_in = by_directions(inside, share_in);
-  const Tensors<dim> weight_out = by_directions(inside, share_out);
-  const Tensors<dim> bond = by_directions(inside, tightness);
+  const unsigned n = inside.part.n_components();
+  Tensors<dim> weight_in(rule.size());
+  Tensors<dim> weight_out(rule.size());
+  Tensors<dim> penalty(rule.size());
+  Tensors<dim> bond(rule.size(), by_direction<dim>(n, {}, 1, 1)); // K (K + penalty)^-1.
+  Tensors<dim> compliance;                                        // (K + penalty)^-1.
+  for (unsigned q = 0; q < rule.size(); ++q)
+  {
+    const Tensor<2, dim> inverse = inverse_on(n, in.needs[q] + out.needs[q]);
+    weight_in[q] = out.needs[q] * inverse;
+    weight_out[q] = in.needs[q] * inverse;
+    penalty[q] = weight_in[q] * in.needs[q];
+    const auto [along, across] = springs[q];
+    if (std::isinf(along) && std::isinf(across))
+      continue;
+    // K is stiff / soft, which are finite from K = 0 to infinity.
+    const double size = trace(penalty[q]);
+    const Tensor<2, dim> stiff =
+        by_direction(n, rule.normals[q], 1 / (1 + size / along), 1 / (1 + size / across));
+    const Tensor<2, dim> soft =
+        by_direction(n, rule.normals[q], 1 / (size + along), 1 / (size + across));
+    const Tensor<2, dim> in_series = inverse_on(n, stiff + soft * penalty[q]);
+    bond[q] = transpose(in_series * stiff);
+    compliance.resize(rule.size());
+    compliance[q] = in_series * soft;
+    penalty[q] = bond[q] * penalty[q];
+  }
 
   const Matrix jump = out.value - in.value;
   const Matrix flux = weight_in * in.traction + weight_out * out.traction;
-  const Matrix penalized = by_directions(inside, [&](unsigned q, unsigned i)
-                                         { return tightness(q, i) * penalty(q, i); }) *
-                           jump;
-  add_pairing(rule, jump, bond * flux, penalized, given_jump, form.symmetry, local);
+  add_pairing(rule, jump, compliance.empty() ? flux : bond * flux, penalty * jump, given_jump,
+              form.symmetry, local);
 
   // What the eigenstrains take from the mean traction, and what moves it off the plain mean.
   Vectors<dim> offset(rule.size());
@@ -98,21 +102,42 @@ void join(const NitscheForm &form, const FEPiece<dim> &inside, const FEPiece<dim
   local.add_load(rule, bond * offset, jump);
   local.add_load(rule, traction_jump, -0.5 * (in.value + out.value));
 
-  if (std::all_of(springs.begin(), springs.end(),
-                  [](const Pair &k) { return std::isinf(k[0]) && std::isinf(k[1]); }))
+  if (compliance.empty())
     return;
-  const Matrix opening =
-      by_directions(inside, [&](unsigned q, unsigned i)
-                    { return -form.symmetry / (springs[q][i] + penalty(q, i)); }) *
-      flux;
+  const Matrix opening = -form.symmetry * (compliance * flux);
   local.add_product(rule, opening, flux);
   local.add_load(rule, offset, opening);
+}
+
+/// The same with a spring h to the ambient value, so that a large h does not lock.
+template <int dim>
+void convect(const NitscheForm &form, const FEBoundary<dim> &boundary, FELocalSystem &local)
+{
+  const Rule<dim> &rule = boundary.rule;
+  const Side<dim> body(boundary, form.gamma, local);
+  const auto convection = boundary.boundary.convection(rule);
+  Tensors<dim> bond(rule.size());
+  Tensors<dim> compliance(rule.size());
+  Vectors<dim> inflow(rule.size());
+  for (unsigned q = 0; q < rule.size(); ++q)
+  {
+    const auto [h, ambient] = convection[q];
+    compliance[q][0][0] = 1 / (h + body.needs[q][0][0]);
+    bond[q][0][0] = 1 / (1 + body.needs[q][0][0] / h);
+    inflow[q][0] = compliance[q][0][0] * boundary.load[q][0] + bond[q][0][0] * ambient;
+  }
+  const Matrix test = body.needs * body.value - form.symmetry * body.traction;
+  local.add_product(rule, test, bond * body.value + compliance * body.traction);
+  local.add_product(rule, -1 * body.value, body.traction);
+  local.add_load(rule, inflow, test);
 }
 } // namespace
 
 template <int dim>
 void NitscheForm::add(const FEBoundary<dim> &boundary, FELocalSystem &local) const
 {
+  if (boundary.boundary.condition.convection.given())
+    return convect(*this, boundary, local);
   const Rule<dim> &rule = boundary.rule;
   local.add_load(rule, boundary.load, value_trace(boundary, local));
   Tensor<2, dim> held;
@@ -124,8 +149,7 @@ void NitscheForm::add(const FEBoundary<dim> &boundary, FELocalSystem &local) con
   // The support is an outside that does not move, and the prescribed value a jump of its negative.
   const Side<dim> body(boundary, gamma, local);
   const Matrix jump = Tensors<dim>(rule.size(), -held) * body.value;
-  const Matrix penalized =
-      by_directions(boundary, [&](unsigned q, unsigned i) { return body.needs[q][i]; }) * jump;
+  const Matrix penalized = body.needs * jump;
   add_pairing(rule, jump, body.traction, penalized,
               Tensors<dim>(rule.size(), -held) * boundary.value, symmetry, local);
   local.add_load(rule, body.eigentraction, jump);

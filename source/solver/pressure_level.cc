@@ -56,7 +56,9 @@ PressureLevel<dim>::PressureLevel(const Discretization<dim> &discretization)
           const double over_mu = part.piece.rule.weights[q] / moduli[q].mu;
           const double over_lambda =
               part.piece.rule.weights[q] / std::max(moduli[q].lambda, moduli[q].mu);
-          n_soft_points[zone] += moduli[q].lambda < stiff_ratio * moduli[q].mu ? 1 : 0;
+          // An anisotropic material's lambda is only that of the nearest isotropic one.
+          n_soft_points[zone] +=
+              part.is_anisotropic() || moduli[q].lambda < stiff_ratio * moduli[q].mu ? 1 : 0;
           zone_by_mu[zone] += over_mu;
           compliance[zone / n_materials] += over_lambda;
           for (unsigned i = 0; i < unknowns.size(); ++i)

@@ -62,7 +62,7 @@ public:
 
   virtual void assemble_cell(const FECell<dim> &cell, FELocalSystem &local) const = 0;
 
-  /// Called where there is a load, or a component is held.
+  /// Called where there is a load or convection, or a component is held.
   virtual void assemble_boundary(const FEBoundary<dim> &boundary, FELocalSystem &local) const = 0;
 
   virtual void assemble_interface(const FEInterface<dim> & /*interface*/, FELocalSystem &) const {}

@@ -37,8 +37,8 @@ public:
   const Rule<dim> &rule;
   /// Of the parallel::distributed::Triangulation. Every piece in it has its own copy of its DoFs.
   const typename dealii::DoFHandler<dim>::active_cell_iterator cell;
-  const std::vector<Moduli> moduli;
-  std::vector<unsigned> dofs; ///< For each shape function, its index in the FELocalSystem.
+  const std::vector<Moduli> moduli; ///< For an anisotropic material, see Part::stiffness().
+  std::vector<unsigned> dofs;       ///< For each shape function, its index in the FELocalSystem.
 
 private:
   template <int>
@@ -121,6 +121,9 @@ public:
   /// The greater of the sides' mean moduli. In a film or a speck, which a full ghost penalty would
   /// lock, they are scaled down by Face::support().
   const Moduli moduli;
+  /// Likewise the stiffness against stretching across the face, of any material. With a pressure,
+  /// without the share that this bears.
+  const double longitudinal;
 
 private:
   const fe::Mirror<dim> &mirror;

@@ -3,8 +3,8 @@
 #include <kerf/fe/fe_local_system.h>
 #include <kerf/fe/fe_pieces.h>
 
-/// Terms that many FEMethods share, for any element, in elasticity and diffusion. With a pressure
-/// the stress is that of SplitLaw.
+/// Terms that many FEMethods share, for any element and material, in elasticity and diffusion. With
+/// a pressure the stress is that of SplitLaw.
 namespace kerf
 {
 /// The trace of u (see FELocalSystem).
@@ -29,7 +29,7 @@ struct NitscheForm
   double gamma;        ///< The penalty over the modulus, times the cell's size: see FEPiece.
   double symmetry = 1; ///< Or -1.
 
-  /// For the held components, and the load on the others.
+  /// For the held components, the load on the others, and convection.
   template <int dim>
   void add(const FEBoundary<dim> &boundary, FELocalSystem &local) const;
 
