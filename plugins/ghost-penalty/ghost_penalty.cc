@@ -22,19 +22,19 @@ public:
          Feature::jumps, Feature::traction_jumps, Feature::imperfect_bonds, Feature::voids,
          Feature::many_materials, Feature::homogenization, Feature::anisotropy,
          Feature::thermal_expansion, Feature::thermoelasticity, Feature::generalized_plane,
-         Feature::cell_loads, Feature::other_sides, Feature::convection},
-        {{"Degree", "2", {"1", "2", "3"}, "The polynomial degree."},
+         Feature::cell_loads, Feature::other_sides, Feature::convection, Feature::image_labels},
+        {{"Degree", "2", {"1", "2", "3", "4", "5", "6"}, "The polynomial degree; at most 4 in 3D."},
          {"Penalized faces",
           "auto",
           {"auto", "all", "needed"},
           "Which faces of cut cells carry the ghost penalty. needed is quicker and has smaller "
-          "error norms, all has smoother stresses. auto is needed at degree 3, and all below."}}};
+          "error norms, all has smoother stresses. auto is needed from degree 3, and all below."}}};
   }
 
   explicit GhostPenalty(const Settings &settings)
       : Method<dim>(make_space(settings)), degree(this->space.degree),
         spares_faces(settings.text("Penalized faces") == "needed" ||
-                     (settings.text("Penalized faces") == "auto" && degree == 3)),
+                     (settings.text("Penalized faces") == "auto" && degree >= 3)),
         gamma(2 * (power(degree, spares_faces ? 3 : 2) + 1 / first_jump_weight))
   {
   }
@@ -171,6 +171,9 @@ private:
   {
     Space space;
     space.degree = settings.integer("Degree");
+    if (dim == 3 && space.degree > 4)
+      throw InputError(settings.origin(), "ghost-penalty has the degrees 1 to 4 in 3D, where one "
+                                          "cut cell of a higher degree would fill megabytes.");
     space.fields = {{Field::Location::nodes, settings.problem.n_components(), space.degree}};
     space.integrated_faces = Space::Faces::next_to_cut;
     space.cut = CutSettings::for_degree(dim, space.degree);

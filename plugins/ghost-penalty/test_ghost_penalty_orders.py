@@ -103,3 +103,13 @@ def test_diffusion(kerf, dim, degree):
     overrides = {DEGREE: degree, "Refinement/Cycles": 6 - dim, "Boundary xmax/Flux": "exact"}
     problem = manufactured(dim, CORNER, SMOOTH, "100*(2 + x*y)", "diffusion")
     assert_orders(kerf(problem, overrides).runs, degree)
+
+
+@pytest.mark.parametrize("degree", [4, 5, 6])
+def test_high_degrees(kerf, degree):
+    runs = kerf(BALL[2], {DEGREE: degree, "Mesh/Cells": 12, "Refinement/Cycles": 2}).runs
+    assert_orders(runs, degree)
+
+
+def test_degree_4_is_the_highest_in_3d(kerf):
+    assert "degrees 1 to 4" in kerf.refuses(BALL[3], {DEGREE: 5})

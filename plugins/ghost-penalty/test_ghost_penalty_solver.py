@@ -104,3 +104,33 @@ def test_narrower_registers_agree(kerf, width):
 def test_a_solve_that_does_not_converge_fails(kerf):
     overrides = {"Solver/Type": "iterative", "Solver/Maximum iterations": 2}
     assert "did not converge" in kerf.refuses(DISC, overrides, ranks=2, code=1)
+
+
+@pytest.mark.parametrize(
+    ("dim", "degree", "cells"), [(2, 1, "16, 128"), (2, 3, "64, 8"), (3, 2, "3, 3, 24")]
+)
+def test_stretched_cells(kerf, dim, degree, cells):
+    overrides = {DEGREE: degree, "Mesh/Cells": cells, "Solver/Type": "iterative"}
+    assert counts(kerf(BALL[dim], overrides))[0] <= 30
+
+
+def large_cell(dim, level_set):
+    sections = {"Material a": solid(100, 100, level_set), "Material b": solid(1, 1)}
+    overrides = {"Analysis": "homogenization", DEGREE: 2 if dim == 2 else 1}
+    return problem(dim, 64 if dim == 2 else 21, sections), overrides
+
+
+@pytest.mark.parametrize(("dim", "ranks"), [(2, 1), (3, 3)])
+def test_a_large_cell_stops_once_its_tensor_has_settled(kerf, dim, ranks):
+    prm, overrides = large_cell(dim, " + ".join(f"abs({x})^0.8" for x in "xyz"[:dim]) + " - 0.9")
+    rough = kerf(prm, overrides, ranks=ranks).last
+    full = kerf(prm, overrides | {"Solver/Tolerance": 1e-10}).last
+    assert rough["iterations"] < full["iterations"]
+    tensor = np.array(full["effective_tensor"])
+    assert np.array(rough["effective_tensor"]) == pytest.approx(tensor, abs=1e-6 * tensor.max())
+
+
+def test_a_large_laminate_stays_exact(kerf):
+    run = kerf(*large_cell(2, "abs(x - 0.513) - 0.25")).last
+    assert run["effective_tensor"][2][2] == pytest.approx(2 / 1.01, rel=1e-10)
+    assert run["estimate"] < 1e-7

@@ -75,7 +75,8 @@ Orders Orders::ample(const CutSettings &settings)
 Orders Orders::working(const CutSettings &settings, const unsigned n_more)
 {
   const unsigned n = settings.n_cut_points;
-  return {n + n_more, n + n_more, n, 2 + n_more / 2, 2 + n_more / 2, 2};
+  const unsigned raised = std::min(n + n_more, polynomials::max_points);
+  return {raised, raised, n, 2 + n_more / 2, 2 + n_more / 2, 2};
 }
 
 unsigned Orders::along(const bool is_curved, const bool is_oblique, const double extent) const

@@ -63,6 +63,8 @@ CutSettings CutSettings::for_degree(const unsigned dim, const unsigned degree)
   // A shape function has degree dim * degree along an oblique line, the solution's gradient
   // degree - 1; the derivative takes one away, and each inner integral adds one.
   settings.n_flat_points = std::max(degree + 2, ((dim + 1) * degree + dim - 1) / 2);
+  if (dim == 2 && degree > 3) // Else the quadrature would limit the order.
+    settings.n_cut_points = settings.n_flat_points + 1;
   settings.geometry_degree = std::max(3U, degree + 1);
   return settings;
 }
@@ -155,7 +157,7 @@ void CutMesh<dim>::cut_boxes(const GhostExchange &ghosts)
   std::map<unsigned, CutCell<dim>> cut_cells;
   const auto look_inside = [&](const Cell<dim> &cell, cut::Interior &interior)
   {
-    interior.label = regions.material_of(cell.bounding_box(), regions.rest());
+    interior.label = regions.label_of(cell.bounding_box(), regions.rest());
     if (interior.label != none)
       return;
     interior.is_certain = false;

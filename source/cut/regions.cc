@@ -1,13 +1,14 @@
 #include <kerf/cut/regions.h>
 #include <kerf/geometry/formula_level_set.h>
 
-#include "geometry/outline.h"
+#include "geometry/grain_map.h"
 #include "geometry/periodic_region.h"
 
 namespace kerf
 {
 Regions::Regions(const Problem &problem)
-    : problem(problem), level_sets(problem.materials.size()), copy_shifts(level_sets.size())
+    : problem(problem), grain_maps(geometry::make_grain_maps(problem)),
+      level_sets(grain_maps.size()), copy_shifts(grain_maps.size())
 {
   for (unsigned m = 0; m < level_sets.size(); ++m)
   {
@@ -19,6 +20,8 @@ Regions::Regions(const Problem &problem)
       level_sets[m] = geometry::make_formula_level_set(wrapped.level_set, problem.dimension);
       copy_shifts[m] = wrapped.shifts;
     }
+    else if (grain_maps[m])
+      level_sets[m] = grain_maps[m]->level_set_of(m);
     else if (region.kind != Region::Kind::rest)
       level_sets[m] = make_level_set(region, problem);
   }
@@ -26,6 +29,8 @@ Regions::Regions(const Problem &problem)
 
 unsigned Regions::rest(const std::string &region_name) const
 {
+  if (without_level_set.empty()) // Labels fill the box.
+    return with_level_set.back();
   if (without_level_set.size() == 1)
     return without_level_set.front();
   for (const unsigned m : without_level_set)
@@ -51,13 +56,34 @@ unsigned Regions::material_at(const Coordinates &point, const std::string &regio
 
 unsigned Regions::material_of(const Box &box, const unsigned rest) const
 {
+  const unsigned label = label_of(box, rest);
+  return label == none ? none : material_of(label);
+}
+
+unsigned Regions::label_of(const Box &box, const unsigned rest) const
+{
   for (const unsigned m : with_level_set)
-  {
-    const Bounds bounds = level_sets[m]->bounds(box);
-    if (!(bounds.lower >= 0))
+    if (grain_maps[m])
+    {
+      const std::vector<unsigned> grains = grain_maps[m]->grains_in(box);
+      for (const unsigned grain : grains)
+        if ((*grain_maps[m])[grain].material == m)
+          return grains.size() == 1 ? label_of(m, grain) : none;
+    }
+    else if (const Bounds bounds = level_sets[m]->bounds(box); !(bounds.lower >= 0))
       return bounds.upper < 0 ? m : none;
-  }
   return rest;
+}
+
+unsigned Regions::label_of(const unsigned material, const unsigned grain) const
+{
+  return material + grain * level_sets.size();
+}
+
+std::int64_t Regions::image_label(const unsigned label) const
+{
+  const auto &map = grain_maps[material_of(label)];
+  return map ? (*map)[grain_of(label)].label : 0;
 }
 
 template <int dim>
@@ -74,27 +100,51 @@ std::vector<unsigned> Regions::labels_at(Points<dim> points, const unsigned rest
     }
   std::vector<unsigned> labels(points.size(), rest);
   for (auto m = with_level_set.rbegin(); m != with_level_set.rend(); ++m)
-  {
-    const std::vector<double> levels = values(*m, points);
-    for (std::size_t q = 0; q < points.size(); ++q)
-      labels[q] = levels[q] < 0 ? *m : labels[q];
-  }
+    if (const auto &map = grain_maps[*m])
+      for (std::size_t q = 0; q < points.size(); ++q)
+      {
+        const unsigned grain = map->grain_at(&points[q][0]);
+        labels[q] = (*map)[grain].material == *m ? label_of(*m, grain) : labels[q];
+      }
+    else
+    {
+      const std::vector<double> levels = values(*m, points);
+      for (std::size_t q = 0; q < points.size(); ++q)
+        labels[q] = levels[q] < 0 ? *m : labels[q];
+    }
   return labels;
 }
 
 bool Regions::is_inside_of(const unsigned label, const unsigned other) const
 {
+  // The materials of one image do not overlap, so the one with an Interface section goes first.
+  const auto &map = grain_maps[material_of(label)];
+  const bool share_image = problem.materials[material_of(label)].region.image_labels &&
+                           map == grain_maps[material_of(other)];
   const auto order = [&](const unsigned l)
-  { return std::tuple(level_sets[material_of(l)] == nullptr, material_of(l), l); };
+  {
+    const unsigned m = material_of(l);
+    const Material &material = problem.materials[m];
+    const bool has_section = material.surface.origin.entry != material.origin.entry;
+    return std::tuple(share_image ? !has_section : level_sets[m] == nullptr, m, l);
+  };
   return order(label) < order(other);
 }
 
 void Regions::describe(const Box &box, Outline &outline) const
 {
   std::vector<unsigned> candidates;
-  unsigned last = without_level_set.front(); // Which of several is for a mesh file to say.
+  // Which of several fills the rest is for a mesh file to say.
+  unsigned last = without_level_set.empty() ? rest() : without_level_set.front();
+  std::map<const geometry::GrainMap *, geometry::GrainMap::Contest> contests;
   for (const unsigned m : with_level_set)
-    if (const Bounds bounds = level_sets[m]->bounds(box); bounds.upper < 0)
+    if (const auto &map = grain_maps[m])
+    {
+      if (contests.count(map.get()) == 0)
+        contests[map.get()] = map->contest(box, outline);
+      candidates.push_back(m);
+    }
+    else if (const Bounds bounds = level_sets[m]->bounds(box); bounds.upper < 0)
     {
       last = m;
       break;
@@ -103,7 +153,13 @@ void Regions::describe(const Box &box, Outline &outline) const
       candidates.push_back(m);
   outline.root = Outline::leaf(last);
   for (auto m = candidates.rbegin(); m != candidates.rend(); ++m)
-    outline.root = level_sets[*m]->describe(box, Outline::leaf(*m), outline.root, outline);
+  {
+    const auto &map = grain_maps[*m];
+    const auto node_of = [&](const unsigned grain)
+    { return (*map)[grain].material == *m ? Outline::leaf(label_of(*m, grain)) : outline.root; };
+    outline.root = map ? contests[map.get()].describe(node_of, outline)
+                       : level_sets[*m]->describe(box, Outline::leaf(*m), outline.root, outline);
+  }
 }
 
 template <int dim>

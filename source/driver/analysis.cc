@@ -93,7 +93,8 @@ Analysis<dim>::discretize(const Subproblem<dim> &subproblem) const
 }
 
 template <int dim>
-Solve<dim> &Analysis<dim>::solve(Subproblem<dim> &subproblem, std::vector<Loading<dim>> loadings)
+Solve<dim> &Analysis<dim>::solve(Subproblem<dim> &subproblem, std::vector<Loading<dim>> loadings,
+                                 std::vector<double> energies)
 {
   Seconds &seconds = record.seconds;
   seconds.output += stopwatch.lap();
@@ -112,7 +113,8 @@ Solve<dim> &Analysis<dim>::solve(Subproblem<dim> &subproblem, std::vector<Loadin
 
   current.assemble(std::move(loadings));
   seconds.assemble += stopwatch.lap();
-  record.iterations = std::max(record.iterations, current.solve(std::move(guesses)));
+  record.iterations =
+      std::max(record.iterations, current.solve(std::move(guesses), std::move(energies)));
   seconds.solve += stopwatch.lap();
   return current;
 }

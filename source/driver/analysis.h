@@ -32,7 +32,8 @@ public:
 private:
   struct Response;
 
-  Solve<dim> &solve(Subproblem<dim> &subproblem, std::vector<Loading<dim>> loadings);
+  Solve<dim> &solve(Subproblem<dim> &subproblem, std::vector<Loading<dim>> loadings,
+                    std::vector<double> energies = {});
   std::shared_ptr<const Discretization<dim>> discretize(const Subproblem<dim> &subproblem) const;
   void finish();
   void write_fields(const std::vector<double> &estimates) const;
@@ -46,7 +47,9 @@ private:
   void homogenize(std::vector<Subproblem<dim>> &subproblems, const Problem &cell, Record &measured);
   void load_cell();
   Solve<dim> &solve_units(Subproblem<dim> &subproblem, Evaluation::Wanted wanted,
-                          Response &response);
+                          Response &response, std::vector<double> energies = {});
+  std::vector<double> energies_of_units(const Subproblem<dim> &subproblem,
+                                        const Record &bounded) const;
   Solution<dim> superposition(bool is_antiplane, const Numbers &strain);
   Solution<dim> across_plane(const Solution<dim> &antiplane);
 

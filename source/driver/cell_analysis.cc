@@ -5,6 +5,7 @@
 #include "method/material_laws.h"
 #include "results/cell_algebra.h"
 #include "sanity.h"
+#include "solver/lagrange_iteration.h"
 
 namespace kerf
 {
@@ -71,9 +72,24 @@ struct Analysis<dim>::Response
   Evaluation latest;
 };
 
+/// Without a fluctuation, if the solver may stop by the energy; else empty.
+template <int dim>
+std::vector<double> Analysis<dim>::energies_of_units(const Subproblem<dim> &subproblem,
+                                                     const Record &bounded) const
+{
+  if (!problem.solver.tolerance_is_default || first->numbering->global_size() < many_unknowns ||
+      !first->structure.is_conforming.value_or(false) || bounded.voigt_bound.empty() ||
+      subproblem.held || problem.sides == Problem::Sides::uniform_stress)
+    return {};
+  std::vector<double> energies;
+  for (const unsigned i : subproblem.components)
+    energies.push_back(volume_of(materials) * bounded.voigt_bound[i][i]);
+  return energies;
+}
+
 template <int dim>
 Solve<dim> &Analysis<dim>::solve_units(Subproblem<dim> &subproblem, Evaluation::Wanted wanted,
-                                       Response &response)
+                                       Response &response, std::vector<double> energies)
 {
   const bool has_uniform_stress = problem.sides == Problem::Sides::uniform_stress;
   if (has_uniform_stress)
@@ -83,15 +99,24 @@ Solve<dim> &Analysis<dim>::solve_units(Subproblem<dim> &subproblem, Evaluation::
     loadings.push_back(has_uniform_stress ? stress_on_sides(unit) : unit);
   if (subproblem.held)
     loadings.push_back(*subproblem.held);
-  Solve<dim> &solved = solve(subproblem, std::move(loadings));
+  Solve<dim> &solved = solve(subproblem, std::move(loadings), std::move(energies));
   const double volume = volume_of(materials);
   if (has_uniform_stress)
     control_mean_strains(subproblem.units, volume, solved);
-  solved.forget_system();
+  if (!solved.is_rough())
+    solved.forget_system();
 
   wanted.products = solved.discretization->structure.is_conforming.value_or(false);
   wanted.measures = wanted.measures || !wanted.products;
   const Evaluation &evaluation = response.latest = solved.evaluate(materials, wanted);
+  record.seconds.output += stopwatch.lap();
+  if (const auto iterations = solved.is_rough() ? solved.polish(evaluation) : std::nullopt)
+  {
+    record.iterations += *iterations;
+    record.seconds.solve += stopwatch.lap();
+    response.latest = solved.evaluate(materials, wanted);
+  }
+  solved.forget_system();
   const auto stress = [&](const unsigned i, const unsigned j)
   {
     return (wanted.products ? evaluation.products(i, j)
@@ -126,9 +151,11 @@ void Analysis<dim>::homogenize(std::vector<Subproblem<dim>> &subproblems, const 
   Response response(names.size());
   measured.load_cases.resize(names.size());
   measured.tensor_estimate = 0;
+  set_bounds(cuts, MaterialLaws<dim>(*subproblems.front().laws, cell), measured);
   for (Subproblem<dim> &subproblem : subproblems)
   {
-    const Solve<dim> &solved = solve_units(subproblem, {}, response);
+    const Solve<dim> &solved =
+        solve_units(subproblem, {}, response, energies_of_units(subproblem, measured));
     Evaluation &evaluation = response.latest;
     for (unsigned i = 0; i < solved.size(); ++i)
     {
@@ -150,7 +177,6 @@ void Analysis<dim>::homogenize(std::vector<Subproblem<dim>> &subproblems, const 
   }
 
   measured.effective_tensor = response.tensor;
-  set_bounds(cuts, MaterialLaws<dim>(*subproblems.front().laws, cell), measured);
   if (cell.generalized_plane && cell.physics == Physics::diffusion) // Along z, all is in parallel.
     measured.effective_tensor[2][2] = measured.voigt_bound[2][2];
   check_bounds(measured);

@@ -5,6 +5,7 @@
 #include <kerf/results/measures.h>
 
 #include "analysis.h"
+#include "expected_memory.h"
 
 namespace kerf
 {
@@ -72,6 +73,7 @@ private:
     if (cycle > 0 && size.unknowns > most_unknowns())
       return stop_at_most_unknowns();
     run.capacity.check(name, method.space, cycle, size);
+    announce_memory(*discretization, plan);
 
     Record record;
     record.method = name;

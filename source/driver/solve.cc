@@ -4,10 +4,11 @@
 #include <kerf/base/simd.h>
 #include <kerf/results/balance.h>
 #include <kerf/results/measures.h>
-#include <kerf/solver/solver.h>
 
 #include "results/field_measures.h"
 #include "results/tensor_energy.h"
+
+#include <numeric>
 
 namespace kerf
 {
@@ -125,14 +126,40 @@ void Solve<dim>::check_stays(const Vector &before, const Vector &after) const
 }
 
 template <int dim>
-unsigned Solve<dim>::solve(std::vector<Vector> guesses)
+unsigned Solve<dim>::solve(std::vector<Vector> guesses, std::vector<double> energies)
 {
+  // Of the energy, and so of a cell's tensor: less than any mesh leaves that is not nearly exact.
+  constexpr double rough_share = 1e-7;
   log::progress("preparing the solver");
   unknowns = std::move(guesses);
   unknowns.resize(size());
+  const bool may_be_rough = !energies.empty();
+  solver = std::make_unique<Solver<dim>>(*discretization, matrix, may_be_rough);
+  Bundle goal{size(), std::move(energies), rough_share};
+  return run_solver(may_be_rough ? &goal : nullptr);
+}
+
+template <int dim>
+std::optional<unsigned> Solve<dim>::polish(const Evaluation &evaluation)
+{
+  constexpr double least_ratio = 100; // Of the squared errors; the estimate errs on the high side.
+  for (unsigned i = 0; i < size(); ++i)
+    if (const std::vector<double> &squares = evaluation.errors[i].of_solution;
+        parallel::sum(std::accumulate(squares.begin(), squares.end(), 0.)) <
+        least_ratio * solver_errors[i])
+      return run_solver(nullptr);
+  return {};
+}
+
+template <int dim>
+unsigned Solve<dim>::run_solver(Bundle *goal)
+{
   for (Vector &guess : unknowns)
     free_motions.move_onto_pins(guess);
-  const unsigned iterations = Solver<dim>(*discretization, matrix).solve(loads, unknowns);
+  const unsigned iterations = solver->solve(loads, unknowns, goal);
+  solver_errors = goal != nullptr ? goal->errors : std::vector<double>();
+  if (std::none_of(solver_errors.begin(), solver_errors.end(), [](double e) { return e > 0; }))
+    solver.reset();
 
   // Errors are measured from the right motion.
   has_mean_motions = !has_exact_solution(discretization->problem());
@@ -211,6 +238,7 @@ std::map<std::string, Numbers> Solve<dim>::reactions()
 template <int dim>
 void Solve<dim>::forget_system()
 {
+  solver.reset();
   matrix = {};
   loads.clear();
 }

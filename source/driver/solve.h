@@ -1,6 +1,7 @@
 #pragma once
 
 #include <kerf/driver/cycle.h>
+#include <kerf/solver/solver.h>
 #include <kerf/system/free_motions.h>
 
 #include "results/cell_errors.h"
@@ -41,7 +42,14 @@ public:
   void assemble(std::vector<Loading<dim>> loadings);
 
   /// @p guesses are empty or one for each loading. Returns the most iterations.
-  unsigned solve(std::vector<Vector> guesses);
+  /// With @p energies, as in Bundle, the solutions may be rough ones.
+  unsigned solve(std::vector<Vector> guesses, std::vector<double> energies = {});
+
+  bool is_rough() const { return solver != nullptr; }
+
+  /// Solves to the full tolerance if a rough solution's error is not far below the mesh's, as
+  /// @p evaluation shows that. Returns the further iterations.
+  std::optional<unsigned> polish(const Evaluation &evaluation);
 
   /// Leaves the solutions without their mean motions.
   Evaluation evaluate(const std::vector<MaterialRecord> &materials, Evaluation::Wanted wanted);
@@ -64,12 +72,15 @@ public:
   const Solution<dim> *heat = nullptr; ///< See Solution::heat.
 
 private:
+  unsigned run_solver(Bundle *goal);
   void check_stays(const Vector &before, const Vector &after) const;
 
   FreeMotions<dim> free_motions;
   std::vector<Loading<dim>> loadings;
   SystemMatrix matrix;
   std::vector<Load> loads;
+  std::unique_ptr<Solver<dim>> solver; ///< Kept while the solutions are rough.
+  std::vector<double> solver_errors;   ///< See Bundle::errors.
   std::vector<Vector> unknowns;
   std::vector<Vector> solved; ///< What they were before superpose().
   bool has_mean_motions = true;

@@ -236,12 +236,14 @@ Entries refinement_entries()
 
 Entries solver_entries()
 {
-  return {choice("Type", {"auto", "direct", "iterative"}, "`auto` picks the quicker."),
-          {"Tolerance",
-           "The relative residual at which the iteration stops. If it is not given, a method on a "
-           "grid stops when the energy has settled to four digits.",
-           "1e-10"},
-          {"Maximum iterations", "The run fails if the iteration needs more.", "1000"}};
+  return {
+      choice("Type", {"auto", "direct", "iterative"}, "`auto` picks the quicker."),
+      {"Tolerance",
+       "The relative residual at which the iteration stops. If it is not given, a method on a "
+       "grid stops when the energy has settled to four digits, and a large cell's tensor when it "
+       "has settled far below the mesh's error.",
+       "1e-10"},
+      {"Maximum iterations", "The run fails if the iteration needs more.", "1000"}};
 }
 
 Entries output_entries()

@@ -147,7 +147,8 @@ Formula read_stiffness(const SectionReader &reader)
 /// Refuses entries for a kind of neighbour that the material cannot have.
 void check_neighbours(const SectionReader &reader, const Material &material)
 {
-  bool may_be_wall = false, may_be_bond = false;
+  bool may_be_wall = false;
+  bool may_be_bond = material.region.image_labels && !material.is_void; // Between its grains.
   for (const Material &other : reader.context.problem.materials)
     if (&other != &material)
     {

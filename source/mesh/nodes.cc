@@ -64,11 +64,10 @@ Site node_site(const Cell<dim> &cell, const unsigned degree, const unsigned node
   const bool hangs = node_hangs<dim>(cell.hanging, degree, node);
   const auto position = grid_position<dim>(node, degree + 1);
   const std::int64_t side = cell.sites[1][0] - cell.sites[0][0];
-  const std::int64_t step = side / degree;
   Site site = cell.sites[0];
   for (unsigned d = 0; d < dim; ++d)
-    site[d] +=
-        hangs ? 2 * step * position[d] - side * half_of(cell.hanging, d) : step * position[d];
+    site[d] += hangs ? 2 * side * position[d] / degree - side * half_of(cell.hanging, d)
+                     : side * position[d] / degree;
   return site;
 }
 

@@ -27,12 +27,12 @@ public:
   template <typename Number>
   void evaluate(const Number &x, Number *values, Number *slopes) const
   {
-#pragma GCC unroll 5
+#pragma GCC unroll 7
     for (unsigned i = 0; i < n; ++i)
     {
       Number value = Number{} + leading[i];
       Number slope{};
-#pragma GCC unroll 5
+#pragma GCC unroll 7
       for (unsigned j = 0; j < n; ++j)
         if (j != i)
         {
@@ -63,8 +63,12 @@ void with_line_shapes(const unsigned degree, const Work &work)
     return work(LineShapes<4>());
   case 4:
     return work(LineShapes<5>());
+  case 5:
+    return work(LineShapes<6>());
+  case 6:
+    return work(LineShapes<7>());
   default:
-    throw std::logic_error("Lagrange elements on boxes have degree 1 to 4.");
+    throw std::logic_error("Lagrange elements on boxes have degree 1 to 6.");
   }
 }
 } // namespace kerf

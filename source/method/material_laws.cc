@@ -120,7 +120,7 @@ bool MaterialLaws<dim>::holds_plane() const
 template <int dim>
 MaterialLaw::Sample MaterialLaws<dim>::sample(const Part<dim> &part, const Points<dim> &real) const
 {
-  return {part.cuts.regions.grain_of(part.piece.label), real.size(), numbers_of(real)};
+  return {part.cuts.regions.image_label(part.piece.label), real.size(), numbers_of(real)};
 }
 
 template <int dim>

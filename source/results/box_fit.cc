@@ -255,7 +255,7 @@ void BoxFitter<dim>::add_distances_along(const unsigned axis, const BoxFit &lowe
                                          const BoxFit &upper, std::vector<double> &squares) const
 {
   static constexpr std::array kernels{add_roughness<2>, add_roughness<3>, add_roughness<4>,
-                                      add_roughness<5>};
+                                      add_roughness<5>, add_roughness<6>, add_roughness<7>};
   kernels.at(n_ticks - 2)(roughness, line_weights, lower, upper, power(n_ticks, axis),
                           squares.data());
 }

@@ -92,7 +92,7 @@ Cholesky::Cholesky(const BlockRows &matrix, std::vector<Site> sites, const doubl
 }
 
 template <typename Lanes, unsigned n_vectors>
-void Cholesky::substitute(double *values) const
+void Cholesky::substitute(double *values, const std::size_t spacing) const
 {
   using Doubles = typename Lanes::Doubles;
   constexpr unsigned w = simd::max_width;
@@ -119,7 +119,7 @@ void Cholesky::substitute(double *values) const
 
   for (std::size_t i = 0; i < scale.size(); ++i)
     for (unsigned v = 0; v < n_vectors; ++v)
-      x[i * n_vectors + v] = scale[i] * values[unknown_of[i] * n_vectors + v];
+      x[i * n_vectors + v] = scale[i] * values[unknown_of[i] * spacing + v];
 
   const float *entry = entries.data();
   for (const Supernode &node : supernodes)
@@ -208,7 +208,7 @@ void Cholesky::substitute(double *values) const
 
   for (std::size_t i = 0; i < scale.size(); ++i)
     for (unsigned v = 0; v < n_vectors; ++v)
-      values[unknown_of[i] * n_vectors + v] = scale[i] * x[i * n_vectors + v];
+      values[unknown_of[i] * spacing + v] = scale[i] * x[i * n_vectors + v];
 }
 
 void Cholesky::solve(double *values, const unsigned n_vectors) const
@@ -216,12 +216,13 @@ void Cholesky::solve(double *values, const unsigned n_vectors) const
   simd::run(
       [&](auto lanes)
       {
-        if (n_vectors == 3)
-          substitute<decltype(lanes), 3>(values);
-        else if (n_vectors == 2)
-          substitute<decltype(lanes), 2>(values);
-        else
-          substitute<decltype(lanes), 1>(values);
+        for (unsigned first = 0; first < n_vectors; first += 3)
+          if (n_vectors - first >= 3)
+            substitute<decltype(lanes), 3>(values + first, n_vectors);
+          else if (n_vectors - first == 2)
+            substitute<decltype(lanes), 2>(values + first, n_vectors);
+          else
+            substitute<decltype(lanes), 1>(values + first, n_vectors);
       });
 }
 } // namespace kerf

@@ -4,6 +4,7 @@
 #include <kerf/solver/grains.h>
 
 #include "coarse_pieces.h"
+#include "leaders.h"
 
 namespace kerf
 {
@@ -53,6 +54,37 @@ Prolongation degree_prolongation(const Discretization<dim> &fine, const Discreti
         result.nodes.push_back(columns[row.first_column + j]);
         result.weights.push_back(row.weights[j]);
       }
+    result.start.push_back(result.nodes.size());
+  }
+  return result;
+}
+
+/// @p p with the shares of the @p leaders, whose parents it adds to @p keys and their @p grains.
+Prolongation following(const Prolongation &p, const std::vector<Leaders> &leaders,
+                       IndexTable<Key> &keys, std::vector<std::uint64_t> &grains)
+{
+  Prolongation result;
+  for (unsigned node = 0; node < p.n_fine_nodes(); ++node)
+  {
+    for (std::size_t k = p.start[node]; k < p.start[node + 1]; ++k)
+    {
+      double rest = 1;
+      for (const Leader &leader : leaders[node])
+        if (leader.share > 0)
+        {
+          Key key = keys.keys()[p.nodes[k]];
+          key.copy = leader.parents[k - p.start[node]];
+          result.nodes.push_back(keys.insert(key));
+          grains.resize(keys.size(), leader.grain);
+          result.weights.push_back(leader.share * p.weights[k]);
+          rest -= leader.share;
+        }
+      if (constexpr double rounding = 1e-12; rest > rounding)
+      {
+        result.nodes.push_back(p.nodes[k]);
+        result.weights.push_back(rest * p.weights[k]);
+      }
+    }
     result.start.push_back(result.nodes.size());
   }
   return result;
@@ -174,6 +206,16 @@ GridCoarsener::Parents GridCoarsener::parents(const unsigned axis,
 
 std::optional<CoarseSpace> GridCoarsener::coarsen(const Numbering &fine)
 {
+  return coarsen(fine, nullptr);
+}
+
+std::optional<CoarseSpace> GridCoarsener::coarsen(const SystemMatrix &fine)
+{
+  return coarsen(*fine.numbering, &fine);
+}
+
+std::optional<CoarseSpace> GridCoarsener::coarsen(const Numbering &fine, const SystemMatrix *matrix)
+{
   if (!choose_next_grid())
     return {};
   IndexTable<Key> keys;
@@ -219,15 +261,27 @@ std::optional<CoarseSpace> GridCoarsener::coarsen(const Numbering &fine)
     p.nodes[k] = copy;
   }
 
+  // Elements that share a matrix would each need their own.
+  std::optional<Prolongation> led;
+  if (const auto *entries =
+          matrix ? dynamic_cast<const SparseMatrix *>(matrix->share.get()) : nullptr)
+    led = following(p, find_leaders(*matrix, *entries, p, names, grains), copies, grains_of_copies);
+
   std::vector<unsigned> renumbering;
   auto numbering = std::make_shared<Numbering>(copies.keys(), fine.block_size(), renumbering);
-  for (unsigned &node : p.nodes)
-    node = renumbering[node];
-  p.n_coarse_nodes = numbering->n_nodes();
+  const auto renumber = [&](Prolongation &each)
+  {
+    for (unsigned &node : each.nodes)
+      node = renumbering[node];
+    each.n_coarse_nodes = numbering->n_nodes();
+  };
+  renumber(p);
   grains.resize(copies.size());
   for (unsigned copy = 0; copy < copies.size(); ++copy)
     grains[renumbering[copy]] = grains_of_copies[copy];
   pieces = coarse_pieces(p, *pieces);
-  return CoarseSpace{std::move(numbering), std::move(p)};
+  if (led)
+    renumber(*led);
+  return CoarseSpace{std::move(numbering), std::move(led ? *led : p)};
 }
 } // namespace kerf

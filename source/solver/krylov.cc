@@ -3,7 +3,9 @@
 #include <kerf/base/matrix.h>
 #include <kerf/solver/krylov.h>
 
+#include "energy_watch.h"
 #include "krylov_vector.h"
+#include "system/bundle.h"
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
@@ -128,15 +130,52 @@ Vector rough_residual(const SystemMatrix &matrix)
 Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
                                 const Vector &b, const SolverSettings &settings, Vector &x)
 {
-  const KrylovVector::Space space{*matrix.numbering, true};
-  const KrylovVector load(space, const_cast<Vector &>(b)); // It is only read.
-  KrylovVector solution(space, x);
-  const double b_norm = load.l2_norm();
+  Bundle single;
+  return conjugate_gradients(matrix, preconditioner, b, settings, x, single);
+}
+
+Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
+                                const Vector &b, const SolverSettings &settings, Vector &x,
+                                Bundle &bundle)
+{
+  const Numbering &numbering = *matrix.numbering;
+  const auto dots = [&](const Vector &u, const Vector &v)
+  { return bundle::dots(numbering, bundle.n_loads, u, v); };
+  bundle.errors.clear();
+  double b_norm = 0; // The least that is not 0.
+  for (const double square : dots(b, b))
+    if (square > 0 && (b_norm == 0 || std::sqrt(square) < b_norm))
+      b_norm = std::sqrt(square);
   if (b_norm == 0)
   {
     x.assign(x.size(), 0.);
     return {};
   }
+
+  const KrylovVector::Space space{numbering, true};
+  const KrylovVector load(space, const_cast<Vector &>(b)); // It is only read.
+  KrylovVector solution(space, x);
+  const auto step_is_small = [&]
+  {
+    const auto [alpha, direction] = solution.last_step();
+    const std::vector<double> steps = dots(direction->entries(), direction->entries());
+    const std::vector<double> sizes = dots(x, x);
+    return std::equal(steps.begin(), steps.end(), sizes.begin(),
+                      [&, factor = alpha](const double step, const double size) {
+                        return factor * std::sqrt(step) <=
+                               tolerances_per_step * settings.tolerance * std::sqrt(size);
+                      });
+  };
+
+  std::optional<EnergyWatch> watch;
+  if (!bundle.energies.empty())
+    watch.emplace(numbering, b, x, bundle);
+  const auto watched = [&](const Vector &r, Vector &z)
+  {
+    preconditioner(r, z);
+    if (watch)
+      watch->note_correction(r, z);
+  };
 
   Convergence state;
   StoppingRule rule(
@@ -145,17 +184,15 @@ Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner
         state = {step, residual / b_norm, false};
         if (step > 0)
         {
-          const auto [alpha, direction] = solution.last_step();
-          state.reached = state.residual <= settings.tolerance &&
-                          alpha * direction->l2_norm() <=
-                              tolerances_per_step * settings.tolerance * solution.l2_norm();
+          state.reached = (state.residual <= settings.tolerance && step_is_small()) ||
+                          (watch && watch->is_enough(solution.last_step().factor));
           show_progress(step, state.residual);
         }
         return state.reached || step >= settings.maximum_iterations;
       });
   KrylovMemory memory;
   dealii::SolverCG<KrylovVector> solver(rule, memory);
-  if (!iterate(solver, matrix, preconditioner, load, solution))
+  if (!iterate(solver, matrix, watched, load, solution))
     state.reached = state.residual <= exhausted_share * settings.tolerance;
   return state;
 }
@@ -169,10 +206,8 @@ double largest_eigenvalue(const SystemMatrix &matrix, const Preconditioner &prec
   KrylovVector solution;
   solution.reinit(load);
 
-  // The coefficients give Lanczos's tridiagonal matrix. The solver's own signal for eigenvalues
-  // comes a step late, and not at all after a breakdown.
-  Matrix lanczos(n_steps, n_steps);
-  double previous_alpha = 1;
+  // The solver's own signal for eigenvalues comes a step late, and not at all after a breakdown.
+  Lanczos lanczos;
   double beta = 0;
   StoppingRule rule(
       [&](const unsigned step, double /*residual*/)
@@ -180,22 +215,14 @@ double largest_eigenvalue(const SystemMatrix &matrix, const Preconditioner &prec
         if (step > 1 && !(beta > least_lanczos_beta))
           return true;
         if (step > 0)
-          lanczos(step - 1, step - 1) = 1 / solution.last_step().factor + beta / previous_alpha;
-        if (step > 1)
-          lanczos(step - 1, step - 2) = lanczos(step - 2, step - 1) =
-              std::sqrt(beta) / previous_alpha;
+          lanczos.add_step(solution.last_step().factor, beta);
         return step == n_steps;
       });
   KrylovMemory memory;
   dealii::SolverCG<KrylovVector> solver(rule, memory);
-  solver.connect_coefficients_slot(
-      [&](const double alpha, const double next_beta)
-      {
-        previous_alpha = alpha;
-        beta = next_beta;
-      });
+  solver.connect_coefficients_slot([&](double /*alpha*/, const double next) { beta = next; });
   iterate(solver, matrix, preconditioner, load, solution);
-  return std::max(1., diagonalize(lanczos).back());
+  return std::max(1., lanczos.range().second);
 }
 
 Convergence gmres(const SystemMatrix &matrix, const Preconditioner &preconditioner,

@@ -85,7 +85,7 @@ public:
   }
   void add(const double a, const KrylovVector &v)
   {
-    simd::add_multiple(space->numbering.owned_size(), a, v.begin(), begin());
+    simd::add_multiple(space->numbering.n_owned_values(*storage), a, v.begin(), begin());
     step = {a, &v};
   }
   void add(const double a, const KrylovVector &v, const double b, const KrylovVector &w)
@@ -128,7 +128,7 @@ public:
 
 private:
   double *begin() const { return storage->data(); }
-  double *end() const { return begin() + space->numbering.owned_size(); }
+  double *end() const { return begin() + space->numbering.n_owned_values(*storage); }
   double dot(const KrylovVector &v) const { return space->numbering.dot(entries(), v.entries()); }
 
   template <typename Operation>
@@ -136,7 +136,7 @@ private:
   {
     double *x = begin();
     const double *y = v.begin();
-    const std::size_t n = space->numbering.owned_size();
+    const std::size_t n = space->numbering.n_owned_values(*storage);
 #pragma omp simd
     for (std::size_t i = 0; i < n; ++i)
       x[i] = operation(x[i], y[i]);

@@ -2,6 +2,7 @@
 
 #include <kerf/solver/multigrid.h>
 
+#include "multigrid_iteration.h"
 #include "system/embedding.h"
 #include "system/split_operator.h"
 #include "system/structure.h"
@@ -178,6 +179,42 @@ Iteration lagrange_iteration(const Discretization<dim> &discretization, const Sy
   { return gmres(matrix, cycle, scale, b, settings, x); };
 }
 
+template <int dim>
+std::shared_ptr<MultigridIteration> bundled_iteration(const Discretization<dim> &discretization,
+                                                      const SystemMatrix &matrix,
+                                                      const bool is_rough)
+{
+  const Lattice *lattice = discretization.cuts.mesh.lattice();
+  const auto is_multiplier = [](const Field &field)
+  { return field.role == Field::Role::multiplier; };
+  if (!discretization.structure.is_symmetric || lattice == nullptr ||
+      dynamic_cast<const SplitOperator *>(matrix.share.get()) != nullptr ||
+      matrix.numbering->block_size() != discretization.problem().n_components() ||
+      std::any_of(discretization.fields.begin(), discretization.fields.end(), is_multiplier))
+    return {};
+
+  // Large tiles fill in little in 2D, and a small system has time for them. Small ones are
+  // too weak for degree 4.
+  const bool is_plain = discretization.fields.size() == 1 &&
+                        discretization.fields.front().location == Field::Location::nodes &&
+                        discretization.fields.front().degree <= 3;
+  const bool is_costly = is_plain && dim == 3 && matrix.numbering->global_size() >= many_unknowns;
+  const auto make_multigrid = [&, lattice](const Smoother::Effort effort)
+  {
+    return std::make_unique<Multigrid>(matrix, spaces_beneath(discretization, nullptr),
+                                       PatchSolver::Coupling::mean_of_components, *lattice, dim,
+                                       effort);
+  };
+  return std::make_shared<MultigridIteration>(matrix, make_multigrid,
+                                              !is_costly ? Smoother::Effort::full
+                                              : is_rough ? Smoother::Effort::least
+                                                         : Smoother::Effort::moderate);
+}
+
+template std::shared_ptr<MultigridIteration> bundled_iteration(const Discretization<2> &,
+                                                               const SystemMatrix &, bool);
+template std::shared_ptr<MultigridIteration> bundled_iteration(const Discretization<3> &,
+                                                               const SystemMatrix &, bool);
 template Preconditioner lagrange_multigrid(const Discretization<2> &, const SystemMatrix &);
 template Preconditioner lagrange_multigrid(const Discretization<3> &, const SystemMatrix &);
 template Iteration lagrange_iteration(const Discretization<2> &, const SystemMatrix &);

@@ -3,6 +3,8 @@
 #include <kerf/solver/multigrid.h>
 #include <kerf/system/sparse_matrix.h>
 
+#include "system/bundle.h"
+
 namespace kerf
 {
 namespace
@@ -17,50 +19,56 @@ double small_enough(const unsigned dim, const std::size_t n_grains, const Number
 {
   const double per_rank = static_cast<double>(finest.global_size()) / parallel::n_ranks();
   const double affordable = dim == 2 ? std::min(0.6 * per_rank, 3e5) : 15 * std::sqrt(per_rank);
-  return std::max(dim == 2 ? 3000 : 1500., n_grains > many_grains ? affordable : 0);
+  return std::max(dim == 2 ? 3000. : 1500., n_grains > many_grains ? affordable : 0);
 }
 
-/// fine += P coarse, or coarse += P^T fine, on the owned fine nodes.
-template <bool upward, unsigned block>
-void transfer(const Prolongation &p, const unsigned n_owned, Vector &fine, Vector &coarse)
+/// fine += P coarse, or coarse += P^T fine, for @p n of the @p stride values of one fine node.
+template <bool upward, unsigned n, unsigned width>
+void transfer(const Prolongation &p, const std::size_t node, const std::size_t stride, double *fine,
+              double *coarse)
 {
-  for (std::size_t node = 0; node < n_owned; ++node)
-  {
-    std::array<double, block> own{};
-    std::copy_n(&fine[node * block], block, own.begin());
-    for (std::size_t k = p.start[node]; k < p.start[node + 1]; ++k)
-    {
-      double *parent = &coarse[std::size_t{p.nodes[k]} * block];
-#pragma GCC unroll 3
-      for (unsigned c = 0; c < block; ++c)
-        if constexpr (upward)
-          own[c] += p.weights[k] * parent[c];
-        else
-          parent[c] += p.weights[k] * own[c];
-    }
+  bundle::Values<n, width> sum;
+  for (std::size_t k = p.start[node]; k < p.start[node + 1]; ++k)
     if constexpr (upward)
-      std::copy_n(own.begin(), block, &fine[node * block]);
-  }
+      sum.add(p.weights[k], coarse + p.nodes[k] * stride);
+    else
+      bundle::add<n, width>(p.weights[k], fine + node * stride, coarse + p.nodes[k] * stride);
+  if constexpr (upward)
+    sum.add_to(fine + node * stride);
 }
 
 template <bool upward>
 void transfer(const Prolongation &p, const Numbering &numbering, Vector &fine, Vector &coarse)
 {
-  const std::array kernels{transfer<upward, 1>, transfer<upward, 2>, transfer<upward, 3>};
-  kernels.at(numbering.block_size() - 1)(p, numbering.n_owned_nodes(), fine, coarse);
+  const std::size_t stride = std::size_t{numbering.block_size()} * numbering.n_loads(fine.size());
+  const auto in_groups_of = [&](auto n)
+  {
+    simd::run(
+        [&](auto lanes)
+        {
+          for (std::size_t node = 0; node < numbering.n_owned_nodes(); ++node)
+            for (std::size_t first = 0; first < stride; first += n)
+              transfer<upward, decltype(n)::value, decltype(lanes)::width>(
+                  p, node, stride, &fine[first], coarse.data() + first);
+        });
+  };
+  if (stride == 1)
+    in_groups_of(std::integral_constant<unsigned, 1>());
+  else
+    bundle::with_size(stride % 6 == 0 ? 6 : stride % 3 == 0 ? 3 : 2, in_groups_of);
 }
 } // namespace
 
 Multigrid::Level::Level(const SystemMatrix &fine, const PatchSolver::Coupling coupling,
-                        CoarseSpace space)
-    : smoother(fine, coupling), fine(fine), coarse(galerkin_product(fine, space))
+                        const Smoother::Effort effort, CoarseSpace space)
+    : smoother(fine, coupling, effort), fine(fine), coarse(galerkin_product(fine, space))
 {
   prolongation = std::move(space.prolongation);
 }
 
 Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces,
                      const PatchSolver::Coupling upper_coupling, const Lattice &lattice,
-                     const unsigned dim)
+                     const unsigned dim, const Smoother::Effort effort)
 {
   const auto last = [&]() -> const SystemMatrix &
   { return levels.empty() ? matrix : levels.back().coarse; };
@@ -72,7 +80,7 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
   for (CoarseSpace &space : spaces)
   {
     announce();
-    levels.emplace_back(last(), upper_coupling, std::move(space));
+    levels.emplace_back(last(), upper_coupling, effort, std::move(space));
   }
 
   GridCoarsener coarsener(lattice, dim, last());
@@ -82,7 +90,10 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
     if (static_cast<double>(last().numbering->global_size()) <=
         small_enough(dim, survey.n_grains, *matrix.numbering))
       break;
-    std::optional<CoarseSpace> space = coarsener.coarsen(*last().numbering);
+    // Large tiles mend the ties between soft and stiff nodes themselves.
+    std::optional<CoarseSpace> space = effort == Smoother::Effort::full
+                                           ? coarsener.coarsen(*last().numbering)
+                                           : coarsener.coarsen(last());
     if (!space)
       break;
     announce();
@@ -91,7 +102,7 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
     const bool is_held = survey.share_without_bulk <= (first ? 0.25 : 0);
     Level &level = levels.emplace_back(
         last(), is_held ? PatchSolver::Coupling::mean_of_components : PatchSolver::Coupling::full,
-        std::move(*space));
+        effort, std::move(*space));
     // A second visit is cheap where the levels shrink fast.
     if (survey.n_grains > many_grains &&
         3 * level.coarse.numbering->global_size() < level.fine.numbering->global_size())
@@ -110,12 +121,13 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
   coarsest.emplace(last());
 }
 
-void Multigrid::cycle(const unsigned index, const Vector &b, Vector &x, const bool from_zero) const
+void Multigrid::cycle(const unsigned index, const Vector &b, Vector &x, const bool from_zero,
+                      const unsigned n_loads) const
 {
   if (index == levels.size())
   {
     x = b;
-    coarsest->solve(x);
+    coarsest->solve(x, n_loads);
     x.resize(b.size());
     return;
   }
@@ -123,14 +135,14 @@ void Multigrid::cycle(const unsigned index, const Vector &b, Vector &x, const bo
   const Level &level = levels[index];
   const Numbering &coarse = *level.coarse.numbering;
   level.smoother.smooth(b, x, from_zero);
-  level.coarse_b.assign(coarse.size(), 0.);
+  level.coarse_b.assign(coarse.size() * n_loads, 0.);
   transfer<false>(level.prolongation, *level.fine.numbering, level.smoother.residual(b, x),
                   level.coarse_b);
   coarse.collect(level.coarse_b);
   level.coarse.clear_fixed(level.coarse_b);
 
   for (unsigned visit = 0; visit < (index + 1 < levels.size() ? level.n_visits : 1); ++visit)
-    cycle(index + 1, level.coarse_b, level.coarse_x, visit == 0);
+    cycle(index + 1, level.coarse_b, level.coarse_x, visit == 0, n_loads);
 
   coarse.update_ghosts(level.coarse_x);
   transfer<true>(level.prolongation, *level.fine.numbering, x, level.coarse_x);

@@ -2,6 +2,9 @@
 #include <kerf/solver/patch_solver.h>
 #include <kerf/solver/tiling.h>
 
+#include "inverse_rows.h"
+#include "small_tiles.h"
+
 #include <numeric>
 
 namespace kerf
@@ -23,27 +26,40 @@ std::vector<TileNodes> whole_on_first_rank(const Numbering &numbering, CompleteR
   return tiles;
 }
 
-Cholesky factor_tile(const CompleteRows &rows, const Nodes &tile, std::vector<Site> sites,
-                     const double shift)
+/// Picks the rows and columns of one tile after the other.
+class TileMatrices
 {
-  Nodes position(rows.n_nodes(), none);
-  for (unsigned i = 0; i < tile.size(); ++i)
-    position[tile[i]] = i;
-  BlockRows matrix{rows.block_size(), {}};
-  std::vector<BlockRows::Entry> entries;
-  for (const unsigned node : tile)
+public:
+  explicit TileMatrices(const CompleteRows &rows)
+      : rows(rows), position(rows.n_nodes(), none), matrix{rows.block_size(), {}}
   {
-    entries.clear();
-    rows.for_each_entry(node,
-                        [&](const unsigned column, const double *block)
-                        {
-                          if (position[column] != none)
-                            entries.push_back({position[column], block});
-                        });
-    matrix.rows.push_back(entries);
   }
-  return {matrix, std::move(sites), shift};
-}
+
+  const BlockRows &operator()(const Nodes &tile)
+  {
+    for (unsigned i = 0; i < tile.size(); ++i)
+      position[tile[i]] = i;
+    matrix.rows.resize(tile.size());
+    for (unsigned i = 0; i < tile.size(); ++i)
+    {
+      matrix.rows[i].clear();
+      rows.for_each_entry(tile[i],
+                          [&, &entries = matrix.rows[i]](const unsigned column, const double *block)
+                          {
+                            if (position[column] != none)
+                              entries.push_back({position[column], block});
+                          });
+    }
+    for (const unsigned node : tile)
+      position[node] = none;
+    return matrix;
+  }
+
+private:
+  const CompleteRows &rows;
+  Nodes position;
+  BlockRows matrix;
+};
 
 /// Cuts the fixed unknowns loose. Where one number stands for all components, a node that is partly
 /// fixed is stiffened instead.
@@ -111,8 +127,10 @@ void PatchSolver::set_up(const SystemMatrix &matrix, const Flags &selected, cons
 
   const std::vector<TileNodes> tile_nodes =
       max_tile_nodes == none ? whole_on_first_rank(numbering, rows)
-                             : make_tiles(matrix, selected, max_tile_nodes,
-                                          coupling == Coupling::full ? 1 : max_halo_layers, rows);
+      : max_tile_nodes == small_tiles
+          ? make_small_tiles(matrix, selected, rows)
+          : make_tiles(matrix, selected, max_tile_nodes,
+                       coupling == Coupling::full ? 1 : max_halo_layers, rows);
   const Nodes foreign = foreign_nodes(tile_nodes, rows);
 
   // The selected nodes get global indices of their own, so that only their values travel.
@@ -138,25 +156,35 @@ void PatchSolver::set_up(const SystemMatrix &matrix, const Flags &selected, cons
     sites[i] = numbering.key(owned_nodes[i]).site;
   halo.update(sites.data(), sites.data() + owned_nodes.size());
 
+  TileMatrices matrix_on(rows);
+  const auto places_of = [&](Nodes nodes)
+  {
+    for (unsigned &node : nodes)
+      node = place[node];
+    return nodes;
+  };
   const auto add_tile = [&](const Nodes &nodes, const double sign, const double shift)
   {
     if (nodes.empty())
       return;
-    Nodes places;
     std::vector<Site> tile_sites;
     for (const unsigned node : nodes)
-    {
-      places.push_back(place[node]);
       tile_sites.push_back(sites[place[node]]);
-    }
-    tiles.push_back(
-        {std::move(places), factor_tile(rows, nodes, std::move(tile_sites), shift), sign});
+    tiles.push_back({places_of(nodes), {matrix_on(nodes), std::move(tile_sites), shift}, sign});
   };
+  if (max_tile_nodes == small_tiles)
+    inverse_rows = std::make_shared<InverseRows>();
   parallel::together(
       [&]
       {
         for (TileNodes tile : tile_nodes)
         {
+          if (inverse_rows)
+          {
+            tile.halo.insert(tile.halo.end(), tile.core.begin(), tile.core.end());
+            inverse_rows->add_tile(matrix_on(tile.halo), places_of(tile.halo), tile.core.size());
+            continue;
+          }
           tile.core.insert(tile.core.end(), tile.halo.begin(), tile.halo.end());
           add_tile(tile.core, 1, 1e-11);
           // What is subtracted must stay the smaller, also after rounding in a singular matrix.
@@ -166,30 +194,36 @@ void PatchSolver::set_up(const SystemMatrix &matrix, const Flags &selected, cons
       });
 }
 
-void PatchSolver::solve(Vector &values) const
+void PatchSolver::solve(Vector &values, const unsigned n_loads) const
 {
-  const std::size_t owned_size = owned_nodes.size() * block;
+  const unsigned width = block * n_loads;
+  const std::size_t owned_size = owned_nodes.size() * width;
+  const auto clear_fixed = [&](Vector &vector)
+  {
+    for (const std::size_t unknown : fixed)
+      std::fill_n(&vector[unknown * n_loads], n_loads, 0.);
+  };
   residuals.swap(values);
-  residuals.resize(owned_size + n_ghosts * block);
-  for (const std::size_t unknown : fixed)
-    residuals[unknown] = 0;
-  halo.update(residuals.data(), residuals.data() + owned_size, block);
+  residuals.resize(owned_size + n_ghosts * width);
+  clear_fixed(residuals);
+  halo.update(residuals.data(), residuals.data() + owned_size, width);
 
   values.assign(residuals.size(), 0.);
+  if (inverse_rows)
+    inverse_rows->apply(residuals.data(), values.data(), n_vectors * n_loads);
   for (const Tile &tile : tiles)
   {
-    local.resize(tile.places.size() * block);
+    local.resize(tile.places.size() * width);
     for (std::size_t i = 0; i < tile.places.size(); ++i)
-      for (unsigned c = 0; c < block; ++c)
-        local[i * block + c] = residuals[std::size_t{tile.places[i]} * block + c];
-    tile.factor.solve(local.data(), n_vectors);
+      for (unsigned c = 0; c < width; ++c)
+        local[i * width + c] = residuals[std::size_t{tile.places[i]} * width + c];
+    tile.factor.solve(local.data(), n_vectors * n_loads);
     for (std::size_t i = 0; i < tile.places.size(); ++i)
-      for (unsigned c = 0; c < block; ++c)
-        values[std::size_t{tile.places[i]} * block + c] += tile.sign * local[i * block + c];
+      for (unsigned c = 0; c < width; ++c)
+        values[std::size_t{tile.places[i]} * width + c] += tile.sign * local[i * width + c];
   }
-  halo.combine(values.data(), values.data() + owned_size, block);
+  halo.combine(values.data(), values.data() + owned_size, width);
   values.resize(owned_size);
-  for (const std::size_t unknown : fixed)
-    values[unknown] = 0;
+  clear_fixed(values);
 }
 } // namespace kerf

@@ -2,12 +2,17 @@
 #include <kerf/solver/krylov.h>
 #include <kerf/solver/smoother.h>
 
+#include "system/bundle.h"
+
 namespace kerf
 {
 namespace
 {
-constexpr unsigned n_steps = 3;
-constexpr double smoothed_range = 15; ///< The largest eigenvalue over the least that is damped.
+/// The largest eigenvalue over the least that is damped.
+double smoothed_range(const unsigned n_steps)
+{
+  return n_steps < 3 ? 10 : 15;
+}
 
 /// Larger tiles fill in more, and smaller ones are mostly halo.
 unsigned max_tile_nodes(const PatchSolver::Coupling coupling)
@@ -16,8 +21,12 @@ unsigned max_tile_nodes(const PatchSolver::Coupling coupling)
 }
 } // namespace
 
-Smoother::Smoother(const SystemMatrix &matrix, const PatchSolver::Coupling coupling)
-    : matrix(matrix), band(matrix, matrix.in_band, coupling, max_tile_nodes(coupling))
+Smoother::Smoother(const SystemMatrix &matrix, const PatchSolver::Coupling coupling,
+                   const Effort effort)
+    : matrix(matrix),
+      band(matrix, matrix.in_band, coupling,
+           effort == Effort::full ? max_tile_nodes(coupling) : PatchSolver::small_tiles),
+      n_steps(static_cast<unsigned>(effort))
 {
   const Numbering &numbering = *matrix.numbering;
   {
@@ -31,12 +40,11 @@ Smoother::Smoother(const SystemMatrix &matrix, const PatchSolver::Coupling coupl
       if (matrix.in_band[i / numbering.block_size()] == 0 && diagonal[i] > 0)
         inverse_diagonal[i] = static_cast<float>(1 / (unit * diagonal[i]));
   }
-  product.resize(numbering.size());
-  step.resize(numbering.owned_size());
 
   const auto precondition = [&](const Vector &residual, Vector &correction)
   {
     correction.assign(residual.size(), 0.);
+    product.resize(residual.size());
     update(residual, 0, 1, correction);
   };
   top = 1.15 * largest_eigenvalue(matrix, precondition, 8);
@@ -44,8 +52,10 @@ Smoother::Smoother(const SystemMatrix &matrix, const PatchSolver::Coupling coupl
 
 void Smoother::update(const Vector &b, const double old, const double gain, Vector &x) const
 {
-  const unsigned block = matrix.numbering->block_size();
+  const unsigned n_loads = matrix.numbering->n_loads(b.size());
+  const unsigned block = matrix.numbering->block_size() * n_loads;
   on_band.resize(band.nodes().size() * block);
+  step.resize(matrix.numbering->n_owned_values(b));
   const auto for_each_band_unknown = [&](const auto &visit)
   {
     double *value = on_band.data();
@@ -54,27 +64,44 @@ void Smoother::update(const Vector &b, const double old, const double gain, Vect
         visit(i, *value++);
   };
   for_each_band_unknown([&](const std::size_t i, double &value) { value = b[i] - product[i]; });
-  band.solve(on_band);
+  band.solve(on_band, n_loads);
 
-  simd::run(
-      [&](auto)
-      {
-        const double *right = b.data();
-        const float *inverse = inverse_diagonal.data();
-        double *left = product.data();
-        double *steps = step.data();
-        double *solution = x.data();
-        const double factor = gain * unit;
-        const double keep = old;
-        const std::size_t n = step.size();
-#pragma omp simd
-        for (std::size_t i = 0; i < n; ++i)
+  const auto update_all = [&](auto size)
+  {
+    simd::run(
+        [&](auto)
         {
-          steps[i] = keep * steps[i] + factor * inverse[i] * (right[i] - left[i]);
-          solution[i] += steps[i];
-          left[i] = 0;
-        }
-      });
+          const double *right = b.data();
+          const float *inverse = inverse_diagonal.data();
+          double *left = product.data();
+          double *steps = step.data();
+          double *solution = x.data();
+          const double factor = gain * unit;
+          const double keep = old;
+          const std::size_t n = inverse_diagonal.size();
+          const auto update_value = [&](const std::size_t i, const double weight)
+          {
+            steps[i] = keep * steps[i] + weight * (right[i] - left[i]);
+            solution[i] += steps[i];
+            left[i] = 0;
+          };
+          if constexpr (size == 1)
+          {
+#pragma omp simd
+            for (std::size_t i = 0; i < n; ++i)
+              update_value(i, factor * inverse[i]);
+          }
+          else
+            for (std::size_t i = 0; i < n; ++i)
+#pragma omp simd
+              for (std::size_t load = 0; load < size; ++load)
+                update_value(i * size + load, factor * inverse[i]);
+        });
+  };
+  if (n_loads == 1)
+    update_all(std::integral_constant<unsigned, 1>());
+  else
+    bundle::with_size(n_loads, update_all);
   for_each_band_unknown(
       [&](const std::size_t i, const double value)
       {
@@ -85,10 +112,13 @@ void Smoother::update(const Vector &b, const double old, const double gain, Vect
 
 void Smoother::smooth(const Vector &b, Vector &x, const bool from_zero) const
 {
-  const double center = top * (1 + 1 / smoothed_range) / 2;
+  const double center = top * (1 + 1 / smoothed_range(n_steps)) / 2;
   const double radius = top - center;
   if (from_zero)
+  {
     x.assign(b.size(), 0.);
+    product.assign(b.size(), 0.);
+  }
   else
     matrix.apply(x, product);
   update(b, 0, 1 / center, x);

@@ -6,6 +6,8 @@
 #include <kerf/solver/solver.h>
 
 #include "lagrange_iteration.h"
+#include "multigrid_iteration.h"
+#include "system/bundle.h"
 
 namespace kerf
 {
@@ -13,12 +15,19 @@ namespace
 {
 /// For a space without a pressure. Empty if no iteration is known for it.
 template <int dim>
-Iteration make_iteration(const Discretization<dim> &discretization, const SystemMatrix &matrix)
+Iteration make_iteration(const Discretization<dim> &discretization, const SystemMatrix &matrix,
+                         const bool is_rough, std::shared_ptr<MultigridIteration> &bundled)
 {
   switch (*discretization.structure.kind)
   {
   case Space::Structure::Kind::lagrange:
-    return lagrange_iteration(discretization, matrix);
+    if (!(bundled = bundled_iteration(discretization, matrix, is_rough)))
+      return lagrange_iteration(discretization, matrix);
+    return [bundled](const Vector &b, const SolverSettings &settings, Vector &x)
+    {
+      Bundle single;
+      return (*bundled)(b, settings, x, single);
+    };
   case Space::Structure::Kind::faces:
     return face_iteration(discretization, matrix);
   case Space::Structure::Kind::mixed:
@@ -40,10 +49,17 @@ void check_range(const Problem &problem, const Numbering &numbering, const Vecto
     throw InputError(problem.origin, "the loads give forces of " + log::number(largest, 1) +
                                          ". Choose units that keep them between 1e-100 and 1e100.");
 }
+
+void set_fixed(const SystemMatrix &matrix, const Load &load, Vector &vector)
+{
+  for (std::size_t i = 0; i < load.fixed_values.size(); ++i)
+    vector[matrix.fixed[i]] = load.fixed_values[i];
+}
 } // namespace
 
 template <int dim>
-Solver<dim>::Solver(const Discretization<dim> &discretization, const SystemMatrix &matrix)
+Solver<dim>::Solver(const Discretization<dim> &discretization, const SystemMatrix &matrix,
+                    const bool is_rough)
     : discretization(discretization), matrix(matrix), settings(discretization.problem().solver)
 {
   using Type = SolverSettings::Type;
@@ -51,7 +67,7 @@ Solver<dim>::Solver(const Discretization<dim> &discretization, const SystemMatri
     pressure.emplace(discretization);
   if (settings.type == Type::iterative || (settings.type == Type::automatic && !prefers_direct()))
     iteration = pressure ? saddle_point_iteration(discretization, matrix, *pressure)
-                         : make_iteration(discretization, matrix);
+                         : make_iteration(discretization, matrix, is_rough, bundled);
   if (settings.type == Type::iterative && !iteration)
     throw InputError(settings.origin, "kerf has no iterative solver for this method on this mesh. "
                                       "Set Type = auto or direct.");
@@ -91,21 +107,50 @@ void Solver<dim>::solve_directly(const Vector &b, Vector &x)
 }
 
 template <int dim>
+Vector Solver<dim>::right_side(const Load &load, Vector &lift) const
+{
+  Vector b(load.forces.size());
+  lift.assign(b.size(), 0.);
+  set_fixed(matrix, load, lift);
+  if (parallel::any(std::any_of(lift.begin(), lift.end(), [](const double x) { return x != 0; })))
+    matrix.apply(lift, b);
+  std::transform(load.forces.begin(), load.forces.end(), b.begin(), b.begin(), std::minus<>());
+  matrix.clear_fixed(b);
+  return b;
+}
+
+template <int dim>
+void Solver<dim>::finish(const Load &load, Vector &solution) const
+{
+  set_fixed(matrix, load, solution);
+  matrix.numbering->update_ghosts(solution);
+}
+
+template <int dim>
+void Solver<dim>::give_up_iterating(const Convergence &convergence)
+{
+  const std::string report = "The iterative solver did not converge: the relative residual is " +
+                             log::number(convergence.residual, 2) + " after " +
+                             std::to_string(convergence.iterations) + " iterations.";
+  if (!can_afford_direct())
+    throw RunError(report +
+                   (convergence.iterations < settings.maximum_iterations
+                        ? " It can get no further. Set"
+                        : " Raise Solver/Maximum iterations, or set") +
+                   " Solver/Type = direct.");
+  log::warn(report + " The direct solver took over.");
+  iteration = {};
+  bundled.reset();
+}
+
+template <int dim>
 unsigned Solver<dim>::solve(const Load &load, Vector &solution)
 {
-  const auto set_fixed = [&](Vector &vector)
-  {
-    for (std::size_t i = 0; i < load.fixed_values.size(); ++i)
-      vector[matrix.fixed[i]] = load.fixed_values[i];
-  };
   Vector b;
   std::vector<double> mean_pressures;
   {
-    Vector lift(load.forces.size());
-    set_fixed(lift);
-    matrix.apply(lift, b);
-    std::transform(load.forces.begin(), load.forces.end(), b.begin(), b.begin(), std::minus<>());
-    matrix.clear_fixed(b);
+    Vector lift;
+    b = right_side(load, lift);
     if (pressure)
       mean_pressures = pressure->balance(lift, b);
   }
@@ -119,19 +164,7 @@ unsigned Solver<dim>::solve(const Load &load, Vector &solution)
   if (iteration)
     convergence = iteration(b, settings, solution);
   if (!convergence.reached)
-  {
-    const std::string report = "The iterative solver did not converge: the relative residual is " +
-                               log::number(convergence.residual, 2) + " after " +
-                               std::to_string(convergence.iterations) + " iterations.";
-    if (!can_afford_direct())
-      throw RunError(report +
-                     (convergence.iterations < settings.maximum_iterations
-                          ? " It can get no further. Set"
-                          : " Raise Solver/Maximum iterations, or set") +
-                     " Solver/Type = direct.");
-    log::warn(report + " The direct solver took over.");
-    iteration = {};
-  }
+    give_up_iterating(convergence);
   if (!iteration)
   {
     solve_directly(b, solution);
@@ -139,21 +172,80 @@ unsigned Solver<dim>::solve(const Load &load, Vector &solution)
   }
   if (pressure)
     pressure->set(mean_pressures, solution);
-  set_fixed(solution);
-  matrix.numbering->update_ghosts(solution);
+  finish(load, solution);
   return convergence.iterations;
 }
 
 template <int dim>
-unsigned Solver<dim>::solve(const std::vector<Load> &loads, std::vector<Vector> &solutions)
+unsigned Solver<dim>::solve_bundle(const Load *loads, Vector *solutions, Bundle &bundle)
+{
+  const Numbering &numbering = *matrix.numbering;
+  const unsigned n = bundle.n_loads;
+  Vector b(numbering.size() * n);
+  Vector x(b.size());
+  std::vector<double> norms(n);
+  for (unsigned load = 0; load < n; ++load)
+  {
+    Vector lift;
+    const Vector own = right_side(loads[load], lift);
+    check_range(discretization.problem(), numbering, own);
+    norms[load] = std::sqrt(numbering.dot(own, own));
+    const Vector guess = std::exchange(solutions[load], {});
+    for (std::size_t i = 0; i < own.size() && norms[load] > 0; ++i)
+    {
+      b[i * n + load] = own[i] / norms[load];
+      x[i * n + load] = i < guess.size() ? guess[i] / norms[load] : 0;
+    }
+    if (!bundle.energies.empty() && norms[load] > 0)
+      bundle.energies[load] /= norms[load] * norms[load];
+  }
+  matrix.clear_fixed(x);
+
+  const Convergence convergence = (*bundled)(b, settings, x, bundle);
+  if (!convergence.reached)
+    give_up_iterating(convergence);
+  b = {};
+  bundle.errors.resize(n);
+  for (unsigned load = 0; load < n; ++load)
+  {
+    bundle.errors[load] *= norms[load] * norms[load];
+    solutions[load].resize(numbering.size());
+    for (std::size_t i = 0; i < numbering.size(); ++i)
+      solutions[load][i] = x[i * n + load] * norms[load];
+    if (convergence.reached)
+      finish(loads[load], solutions[load]);
+    else
+      solve(loads[load], solutions[load]);
+  }
+  return convergence.reached ? convergence.iterations : 0;
+}
+
+template <int dim>
+unsigned Solver<dim>::solve(const std::vector<Load> &loads, std::vector<Vector> &solutions,
+                            Bundle *goal)
 {
   solutions.resize(loads.size());
+  if (goal != nullptr)
+    goal->errors.assign(loads.size(), 0.);
   unsigned iterations = 0;
-  for (unsigned i = 0; i < loads.size(); ++i)
+  for (std::size_t first = 0; first < loads.size();)
   {
-    if (loads.size() > 1)
-      log::progress("load case " + std::to_string(i + 1) + " of " + std::to_string(loads.size()));
-    iterations = std::max(iterations, solve(loads[i], solutions[i]));
+    Bundle some{bundled ? bundle::size_for(loads.size() - first) : 1};
+    if (some.n_loads < loads.size())
+      log::progress("load case " + std::to_string(first + 1) + " of " +
+                    std::to_string(loads.size()));
+    if (goal != nullptr)
+    {
+      some.energies.assign(&goal->energies[first], &goal->energies[first] + some.n_loads);
+      some.energy_share = goal->energy_share;
+    }
+    const bool is_plain = !bundled || (some.n_loads == 1 && goal == nullptr);
+    iterations =
+        std::max(iterations, is_plain ? solve(loads[first], solutions[first])
+                                      : solve_bundle(&loads[first], &solutions[first], some));
+    if (goal != nullptr)
+      std::copy(some.errors.begin(), some.errors.end(), &goal->errors[first]);
+    first += some.n_loads;
   }
   return iterations;
 }

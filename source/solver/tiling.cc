@@ -1,6 +1,10 @@
 #include <kerf/solver/tiling.h>
 #include <kerf/system/components.h>
 
+#include "small_tiles.h"
+
+#include <numeric>
+
 namespace kerf
 {
 namespace
@@ -79,17 +83,80 @@ Flags held_nodes(const SystemMatrix &matrix, const Flags &selected)
   return held;
 }
 
-/// Extends @p flags from the owned nodes to the @p foreign ones. Collective.
-void share_flags(const CompleteRows &rows, const Nodes &foreign, Flags &flags)
+/// Extends @p values from the owned nodes to the @p foreign ones. Collective.
+template <typename T>
+void share_values(const CompleteRows &rows, const Nodes &foreign, std::vector<T> &values)
 {
   std::vector<std::uint64_t> indices;
   for (const unsigned node : foreign)
     indices.push_back(rows.global_index(node));
-  Flags received(foreign.size());
-  Halo(rows.n_owned_nodes(), indices).update(flags.data(), received.data());
-  flags.resize(rows.n_nodes());
+  std::vector<T> received(foreign.size());
+  Halo(rows.n_owned_nodes(), indices).update(values.data(), received.data());
+  values.resize(rows.n_nodes());
   for (std::size_t i = 0; i < foreign.size(); ++i)
-    flags[foreign[i]] = received[i];
+    values[foreign[i]] = received[i];
+}
+
+/// Halves a set of nodes at the planes of ever finer cells. The last axis goes first, since cores
+/// in the order of rows and layers each have earlier neighbours on half of their sides.
+void split_along_cells(const Numbering &numbering, const Nodes::iterator first,
+                       const Nodes::iterator last, const unsigned max_nodes,
+                       std::vector<Nodes> &cores)
+{
+  if (first == last)
+    return;
+  Site low = numbering.key(*first).site;
+  Site high = low;
+  for (auto node = first; node != last; ++node)
+    for (unsigned d = 0; d < 3; ++d)
+    {
+      low[d] = std::min(low[d], numbering.key(*node).site[d]);
+      high[d] = std::max(high[d], numbering.key(*node).site[d]);
+    }
+  for (std::int64_t side = Lattice::first_side; side > 0 && last - first > max_nodes; side /= 2)
+    for (unsigned d = 3; d-- > 0;)
+      if (low[d] / side < high[d] / side)
+      {
+        const std::int64_t plane = (low[d] / side + high[d] / side + 1) / 2 * side;
+        const auto middle = std::stable_partition(
+            first, last, [&](unsigned node) { return numbering.key(node).site[d] < plane; });
+        split_along_cells(numbering, first, middle, max_nodes, cores);
+        split_along_cells(numbering, middle, last, max_nodes, cores);
+        return;
+      }
+  cores.emplace_back(first, last);
+}
+
+double block_norm(const CompleteRows &rows, const double *block)
+{
+  double sum = 0;
+  for (unsigned i = 0; i < rows.block_size() * rows.block_size(); ++i)
+    sum += std::abs(block[i]);
+  return sum;
+}
+
+/// The size of each known node's diagonal block, and the mean number of entries in the rows of the
+/// @p owned ones. Collective.
+std::pair<std::vector<double>, double> survey_rows(const CompleteRows &rows, const Nodes &owned)
+{
+  std::vector<double> diagonal(rows.n_owned_nodes());
+  std::vector<double> counts{0, static_cast<double>(owned.size())};
+  for (const unsigned node : owned)
+    rows.for_each_entry(node,
+                        [&](const unsigned column, const double *block)
+                        {
+                          ++counts[0];
+                          if (column == node)
+                            diagonal[node] += block_norm(rows, block);
+                        });
+  parallel::sum(counts);
+
+  Nodes foreign(rows.n_nodes() - rows.n_owned_nodes());
+  std::iota(foreign.begin(), foreign.end(), rows.n_owned_nodes());
+  std::sort(foreign.begin(), foreign.end(),
+            [&](unsigned a, unsigned b) { return rows.global_index(a) < rows.global_index(b); });
+  share_values(rows, foreign, diagonal);
+  return {std::move(diagonal), counts[0] / std::max(counts[1], 1.)};
 }
 
 /// Adds the neighbours of @p frontier that come before the tile to its halo, and returns them.
@@ -150,7 +217,7 @@ std::vector<TileNodes> make_tiles(const SystemMatrix &matrix, const Flags &selec
     if (layer == max_layers)
       return tiles;
 
-    share_flags(rows, foreign, held);
+    share_values(rows, foreign, held);
     bool goes_on = false;
     for (Nodes &frontier : frontiers)
     {
@@ -162,6 +229,59 @@ std::vector<TileNodes> make_tiles(const SystemMatrix &matrix, const Flags &selec
     if (!parallel::any(goes_on))
       return tiles;
   }
+}
+
+std::vector<TileNodes> make_small_tiles(const SystemMatrix &matrix, const Flags &selected,
+                                        CompleteRows &rows)
+{
+  const unsigned n_owned = rows.n_owned_nodes();
+  Nodes owned;
+  for (unsigned node = 0; node < n_owned; ++node)
+    if (selected[node] != 0)
+      owned.push_back(node);
+  const auto [diagonal, row_length] = survey_rows(rows, owned);
+  // A deeper halo saves no iterations. The core shares the cost of factoring it.
+  constexpr unsigned least_halo = 24, least_core = 12, halos_per_core = 4;
+  const unsigned max_halo = std::max(least_halo, static_cast<unsigned>(row_length / 2));
+  std::vector<Nodes> cores;
+  split_along_cells(*matrix.numbering, owned.begin(), owned.end(),
+                    std::max(least_core, max_halo / halos_per_core), cores);
+
+  std::vector<TileNodes> tiles;
+  std::vector<bool> is_earlier(rows.n_nodes());
+  for (unsigned node = n_owned; node < rows.n_nodes() && n_owned > 0; ++node)
+    is_earlier[node] = rows.global_index(node) < rows.global_index(0);
+  std::vector<double> strengths(rows.n_nodes());
+  for (Nodes &core : cores)
+  {
+    Nodes halo;
+    for (const unsigned node : core)
+      rows.for_each_entry(node,
+                          [&](const unsigned column, const double *block)
+                          {
+                            if (!is_earlier[column])
+                              return;
+                            const double size = block_norm(rows, block);
+                            const double strength =
+                                size / diagonal[node] * (size / diagonal[column]);
+                            if (!(strength > 0))
+                              return;
+                            if (strengths[column] == 0)
+                              halo.push_back(column);
+                            strengths[column] += strength;
+                          });
+    const auto end = halo.begin() + std::min<std::ptrdiff_t>(max_halo, halo.end() - halo.begin());
+    std::nth_element(halo.begin(), end, halo.end(),
+                     [&](unsigned a, unsigned b) { return strengths[a] > strengths[b]; });
+    for (const unsigned node : halo)
+      strengths[node] = 0;
+    for (const unsigned node : core)
+      is_earlier[node] = true;
+    std::sort(halo.begin(), end);
+    tiles.push_back({std::move(core), {halo.begin(), end}});
+  }
+  rows.fetch(foreign_nodes(tiles, rows));
+  return tiles;
 }
 
 std::vector<unsigned> foreign_nodes(const std::vector<TileNodes> &tiles, const CompleteRows &rows)

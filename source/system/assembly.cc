@@ -12,6 +12,21 @@ namespace kerf
 {
 namespace
 {
+/// Smoothing node by node then needs as many times more iterations as the cell is long.
+template <int dim>
+bool is_stretched(const Cell<dim> &cell)
+{
+  constexpr double most_aspect_ratio = 3;
+  double shortest = HUGE_VAL;
+  double longest = 0;
+  for (unsigned d = 0; d < dim; ++d)
+  {
+    shortest = std::min(shortest, cell.jacobian[d][d]);
+    longest = std::max(longest, cell.jacobian[d][d]);
+  }
+  return !cell.is_simplex && longest > most_aspect_ratio * shortest;
+}
+
 template <int dim>
 class Assembler
 {
@@ -122,8 +137,9 @@ private:
                                      [&](const Boundary<dim> &boundary)
                                      { integrate(boundary, &Method<dim>::integrate_boundary); });
     // Nitsche's terms on a whole face are no harder to smooth than a discontinuous method's others.
-    if (is_cut || (!locals.empty() && !locals.front().matrix.empty() &&
-                   !is_discontinuous<dim>(discretization.fields.front())))
+    if (is_cut || is_stretched(cell) ||
+        (!locals.empty() && !locals.front().matrix.empty() &&
+         !is_discontinuous<dim>(discretization.fields.front())))
       for (const unsigned node : element.nodes)
         in_band[node] = 1;
 

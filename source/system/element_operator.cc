@@ -90,6 +90,14 @@ void ElementOperator::apply(const double *x, double *y) const
     single.matrix.apply(single.nodes.data(), block_size, x, y);
 }
 
+void ElementOperator::apply_to_bundle(const double *x, double *y, const unsigned n_loads) const
+{
+  for (const Group &group : groups)
+    group.matrix.apply_to_bundle(group.nodes.data(), group.n_elements(), x, y, n_loads);
+  for (const Single &single : singles)
+    single.matrix.apply_to_bundle(single.nodes.data(), block_size, x, y, n_loads);
+}
+
 std::pair<double, double> ElementOperator::operations_and_bytes() const
 {
   std::size_t operations = 0;

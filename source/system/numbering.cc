@@ -156,7 +156,7 @@ double Numbering::dot(const Vector &a, const Vector &b) const
 {
   double result = 0;
   simd::run(
-      [&, n = owned_size()](auto)
+      [&, n = n_owned_values(a)](auto)
       {
         double sum = 0;
 #pragma omp simd reduction(+ : sum)

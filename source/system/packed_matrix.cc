@@ -1,40 +1,57 @@
 #include <kerf/base/simd.h>
 #include <kerf/system/packed_matrix.h>
 
+#include "bundle.h"
+
 namespace kerf
 {
 namespace
 {
-/// y += A x for the tiles at @p entries; x and y are padded.
-template <typename Lanes, unsigned tile>
-void multiply_tiles(const double *entries, const unsigned n, const double *x, double *y)
+/// y += A x for the rows from @p i of the tiles at @p entries; x and y are padded. Meanwhile it
+/// fetches @p n_ahead of each tile's rows from @p ahead.
+template <typename Lanes, unsigned tile, unsigned n_ahead>
+void multiply_panel(const double *entries, const unsigned i, const double *x, double *y,
+                    const double *ahead)
 {
   using Doubles = typename Lanes::Doubles;
-  for (unsigned i = 0; i < n; i += tile)
+  Doubles sums[tile] = {};
+  for (unsigned j = 0; j <= i; j += tile, entries += tile * tile)
   {
-    Doubles sums[tile] = {};
-    for (unsigned j = 0; j <= i; j += tile, entries += tile * tile)
-      for (unsigned lane = 0; lane < tile; lane += Lanes::width)
+#pragma GCC unroll 8
+    for (unsigned r = 0; r < n_ahead; ++r, ahead += tile)
+      __builtin_prefetch(ahead);
+    for (unsigned lane = 0; lane < tile; lane += Lanes::width)
+    {
+      const Doubles x_j = Lanes::load(x + j + lane);
+      Doubles y_j[2] = {Lanes::load(y + j + lane), {}};
+#pragma GCC unroll 8
+      for (unsigned r = 0; r < tile; ++r)
       {
-        const Doubles x_j = Lanes::load(x + j + lane);
-        Doubles y_j = Lanes::load(y + j + lane);
-#pragma GCC unroll 8
-        for (unsigned r = 0; r < tile; ++r)
-        {
-          __builtin_prefetch(entries + (4 * tile + r) * tile);
-          const Doubles row = Lanes::load(entries + r * tile + lane);
-          sums[r] += row * x_j;
-          y_j += row * x[i + r];
-        }
-        if (j < i)
-          Lanes::store(y_j, y + j + lane);
+        const Doubles row = Lanes::load(entries + r * tile + lane);
+        sums[r] += row * x_j;
+        y_j[r % 2] += row * x[i + r];
       }
-#pragma GCC unroll 8
-    for (unsigned r = 0; r < tile; ++r)
-      y[i + r] += Lanes::sum(sums[r]);
+      if (j < i)
+        Lanes::store(y_j[0] + y_j[1], y + j + lane);
+    }
   }
+#pragma GCC unroll 8
+  for (unsigned r = 0; r < tile; ++r)
+    y[i + r] += Lanes::sum(sums[r]);
 }
 
+/// A panel is read from memory for the first load, and stays in the cache for the others.
+template <typename Lanes, unsigned tile, unsigned n_loads>
+void multiply_tiles(const double *entries, const unsigned n, const double *x, double *y)
+{
+  constexpr unsigned n_ahead = (tile + n_loads - 1) / n_loads;
+  for (unsigned i = 0; i < n; entries += std::size_t{i + tile} * tile, i += tile)
+  {
+    const double *ahead = entries + std::size_t{n_loads == 1 ? 4 * tile : i + 2 * tile} * tile;
+    for (std::size_t load = 0; load < n_loads; ++load, ahead += std::size_t{i + tile} * n_ahead)
+      multiply_panel<Lanes, tile, n_ahead>(entries, i, x + load * n, y + load * n, ahead);
+  }
+}
 } // namespace
 
 PackedMatrix::PackedMatrix(const ElementMatrix &matrix)
@@ -87,26 +104,42 @@ Matrix PackedMatrix::mean_of_components() const
   return mean;
 }
 
-void PackedMatrix::apply(const unsigned *nodes, const unsigned block_size, const double *x,
-                         double *y) const
+template <unsigned n_loads>
+void PackedMatrix::apply_to(const unsigned *nodes, const unsigned block_size, const double *x,
+                            double *y) const
 {
   static std::vector<double> work;
   const std::size_t padded = std::size_t{n + tile - 1} / tile * tile;
-  const unsigned width = node_width;
-  for (unsigned copy = 0; copy < block_size / width; ++copy)
+  for (unsigned copy = 0; copy < block_size / node_width; ++copy)
   {
-    work.assign(2 * padded, 0.);
+    work.assign(2 * padded * n_loads, 0.);
     double *in = work.data();
-    double *out = in + padded;
-    for (unsigned i = 0, node = 0; i < n; ++node)
-      for (unsigned c = 0; c < width; ++c, ++i)
-        in[i] = x[std::size_t{nodes[node]} * block_size + copy + c];
+    double *out = in + padded * n_loads;
+    const auto for_each_value = [&, width = node_width, size = n](const auto &visit)
+    {
+      for (unsigned i = 0, node = 0; i < size; ++node)
+        for (unsigned c = 0; c < width; ++c, ++i)
+#pragma GCC unroll 6
+          for (unsigned load = 0; load < n_loads; ++load)
+            visit((std::size_t{nodes[node]} * block_size + copy + c) * n_loads + load,
+                  load * padded + i);
+    };
+    for_each_value([&](std::size_t value, std::size_t place) { in[place] = x[value]; });
     simd::run([&](auto lanes)
-              { multiply_tiles<decltype(lanes), tile>(entries.data(), n, in, out); });
-    for (unsigned i = 0, node = 0; i < n; ++node)
-      for (unsigned c = 0; c < width; ++c, ++i)
-        y[std::size_t{nodes[node]} * block_size + copy + c] += out[i];
+              { multiply_tiles<decltype(lanes), tile, n_loads>(entries.data(), padded, in, out); });
+    for_each_value([&](std::size_t value, std::size_t place) { y[value] += out[place]; });
   }
 }
 
+void PackedMatrix::apply(const unsigned *nodes, const unsigned block_size, const double *x,
+                         double *y) const
+{
+  apply_to<1>(nodes, block_size, x, y);
+}
+
+void PackedMatrix::apply_to_bundle(const unsigned *nodes, const unsigned block_size,
+                                   const double *x, double *y, const unsigned n_loads) const
+{
+  bundle::with_size(n_loads, [&](auto size) { apply_to<size>(nodes, block_size, x, y); });
+}
 } // namespace kerf

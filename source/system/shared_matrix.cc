@@ -2,6 +2,8 @@
 #include <kerf/base/tensors.h>
 #include <kerf/system/shared_matrix.h>
 
+#include "bundle.h"
+
 #include <memory>
 
 namespace kerf
@@ -89,6 +91,16 @@ std::size_t n_entries_of(const std::vector<std::vector<unsigned>> &sets)
     count += set.size() * set.size();
   return count;
 }
+
+/// Zeros, valid until the next call.
+double *aligned_work_space(const std::size_t size)
+{
+  static std::vector<double> work;
+  work.assign(size + simd::max_width, 0.);
+  void *start = work.data();
+  std::size_t room = work.size() * sizeof(double);
+  return static_cast<double *>(std::align(64, size * sizeof(double), start, room));
+}
 } // namespace
 
 SharedMatrix::SharedMatrix(ElementMatrix matrix, const unsigned block_size)
@@ -138,16 +150,19 @@ std::size_t SharedMatrix::n_operations() const
   return count * (block / whole.width);
 }
 
-/// Each unknown has two registers, so that each matrix entry that is loaded serves two products.
-template <typename Lanes>
+/// Each unknown has 2 or 3 registers, so that a matrix entry that is loaded serves several
+/// products.
+template <typename Lanes, unsigned n_registers>
 void SharedMatrix::multiply(double *in, double *out) const
 {
   using Doubles = typename Lanes::Doubles;
-  constexpr std::size_t half = Lanes::width;
-  constexpr std::size_t batch = 2 * half;
+  constexpr std::size_t w = Lanes::width;
+  constexpr std::size_t batch = n_registers * w;
+  constexpr unsigned n_rows = n_registers == 2 ? panel : panel / 2;
   const auto mirror = [](const std::array<unsigned, 2> pair, double *values)
   {
-    for (std::size_t lane = 0; lane < batch; lane += half)
+#pragma GCC unroll 3
+    for (std::size_t lane = 0; lane < batch; lane += w)
     {
       const Doubles first = Lanes::load(values + pair[0] * batch + lane);
       const Doubles second = Lanes::load(values + pair[1] * batch + lane);
@@ -160,34 +175,85 @@ void SharedMatrix::multiply(double *in, double *out) const
     mirror(pair, in);
   for (const Block &each : blocks)
   {
-    const double *entry = each.entries.data();
-    const unsigned size = each.indices.size();
-    for (unsigned first = 0; first < size; first += panel)
+    const std::size_t size = each.indices.size();
+    for (std::size_t first = 0; first < size; first += n_rows)
     {
-      Doubles low[panel] = {};
-      Doubles high[panel] = {};
+      const double *entry = &each.entries[first / panel * panel * size + first % panel];
+      Doubles sums[n_rows][n_registers] = {};
       for (const unsigned j : each.indices)
       {
-        const Doubles x_low = Lanes::load(in + j * batch);
-        const Doubles x_high = Lanes::load(in + j * batch + half);
 #pragma GCC unroll 6
-        for (unsigned r = 0; r < panel; ++r, ++entry)
-        {
-          low[r] += *entry * x_low;
-          high[r] += *entry * x_high;
-        }
+        for (unsigned r = 0; r < n_rows; ++r)
+#pragma GCC unroll 3
+          for (unsigned k = 0; k < n_registers; ++k)
+            sums[r][k] += entry[r] * Lanes::load(in + j * batch + k * w);
+        entry += panel;
       }
 #pragma GCC unroll 6
-      for (unsigned r = 0; r < panel; ++r)
+      for (unsigned r = 0; r < n_rows; ++r)
         if (first + r < size)
         {
-          Lanes::store(low[r], out + each.indices[first + r] * batch);
-          Lanes::store(high[r], out + each.indices[first + r] * batch + half);
+          double *to = out + each.indices[first + r] * batch;
+#pragma GCC unroll 3
+          for (unsigned k = 0; k < n_registers; ++k)
+            Lanes::store(sums[r][k], to + k * w);
         }
     }
   }
   for (auto pair = mirrored.rbegin(); pair != mirrored.rend(); ++pair)
     mirror(*pair, out);
+}
+
+/// Each group of lanes holds the loads of an element, or of one of its components.
+template <typename Lanes, unsigned n_loads>
+void SharedMatrix::apply_bundle_in_lanes(const unsigned *nodes, const std::size_t n_elements,
+                                         const double *x, double *y) const
+{
+  constexpr std::size_t n_lanes = 3 * Lanes::width;
+  const std::size_t n = n_nodes();
+  const std::size_t width = whole.width;
+  const std::size_t n_copies = block / width;
+  const std::size_t node_stride = std::size_t{block} * n_loads;
+  double *in = aligned_work_space(2 * n * width * n_lanes);
+  double *out = in + n * width * n_lanes;
+
+  for (std::size_t done = 0; done < n_elements * n_copies; done += n_lanes / n_loads)
+  {
+    const std::size_t end = std::min(done + n_lanes / n_loads, n_elements * n_copies);
+    const auto for_each_unknown = [&](const auto &visit)
+    {
+      for (std::size_t group = done; group < end; ++group)
+      {
+        const unsigned *own = nodes + group / n_copies * n;
+        for (std::size_t c = 0; c < width; ++c)
+        {
+          const std::size_t offset = (group % n_copies + c) * n_loads;
+          std::size_t place = c * n_lanes + (group - done) * n_loads;
+          for (std::size_t i = 0; i < n; ++i, place += width * n_lanes)
+            visit(own[i] * node_stride + offset, place);
+        }
+      }
+    };
+    for_each_unknown([&](std::size_t value, std::size_t place)
+                     { std::memcpy(in + place, x + value, n_loads * sizeof(double)); });
+    multiply<Lanes, 3>(in, out);
+    for_each_unknown([&](std::size_t value, std::size_t place)
+                     { bundle::add<n_loads, Lanes::width>(1, out + place, y + value); });
+  }
+}
+
+void SharedMatrix::apply_to_bundle(const unsigned *nodes, const std::size_t n_elements,
+                                   const double *x, double *y, const unsigned n_loads) const
+{
+  bundle::with_size(n_loads,
+                    [&](auto size)
+                    {
+                      simd::run(
+                          [&](auto lanes) {
+                            apply_bundle_in_lanes<decltype(lanes), decltype(size)::value>(
+                                nodes, n_elements, x, y);
+                          });
+                    });
 }
 
 /// A lane holds an element or, if the matrix is that of one component, a component of one.
@@ -202,11 +268,7 @@ void SharedMatrix::apply_in_lanes(const unsigned *nodes, const std::size_t n_ele
   const std::size_t n = n_nodes();
   const std::size_t length = n * width * n_lanes;
 
-  static std::vector<double> work;
-  work.assign(2 * length + simd::max_width, 0.);
-  void *start = work.data();
-  std::size_t room = work.size() * sizeof(double);
-  auto *in = static_cast<double *>(std::align(64, 2 * length * sizeof(double), start, room));
+  double *in = aligned_work_space(2 * length);
   double *out = in + length;
 
   for (std::size_t done = 0; done < n_elements; done += batch, nodes += batch * n)
@@ -230,7 +292,7 @@ void SharedMatrix::apply_in_lanes(const unsigned *nodes, const std::size_t n_ele
         __builtin_prefetch(x + std::size_t{nodes[k]} * block_size);
         __builtin_prefetch(y + std::size_t{nodes[k]} * block_size, 1);
       }
-    multiply<Lanes>(in, out);
+    multiply<Lanes, 2>(in, out);
     for_each_unknown([&](std::size_t unknown, std::size_t place) { y[unknown] += out[place]; });
   }
 }

@@ -1,6 +1,8 @@
 #include <kerf/base/simd.h>
 #include <kerf/system/sparse_matrix.h>
 
+#include "bundle.h"
+
 namespace kerf
 {
 namespace
@@ -24,7 +26,46 @@ void multiply(const SparseMatrix &matrix, const double *x, double *y)
       y[row * b + i / b] += sums[i / b][i % b];
   }
 }
+
+template <unsigned b, unsigned n_loads, unsigned width>
+void multiply_bundle(const SparseMatrix &matrix, const double *x, double *y)
+{
+  const double *entry = matrix.values.data();
+  for (std::size_t row = 0; row < matrix.n_nodes; ++row)
+  {
+    bundle::Values<n_loads, width> sums[b];
+    for (std::size_t k = matrix.start[row]; k < matrix.start[row + 1]; ++k, entry += b * b)
+    {
+      const double *from = x + std::size_t{matrix.columns[k]} * b * n_loads;
+#pragma GCC unroll 9
+      for (unsigned i = 0; i < b * b; ++i)
+        sums[i % b].add(entry[i % b * b + i / b], from + i / b * n_loads);
+    }
+#pragma GCC unroll 3
+    for (unsigned i = 0; i < b; ++i)
+      sums[i].add_to(y + (row * b + i) * n_loads);
+  }
+}
 } // namespace
+
+void SparseMatrix::apply_to_bundle(const double *x, double *y, const unsigned n_loads) const
+{
+  bundle::with_size(
+      n_loads,
+      [&](auto size)
+      {
+        simd::run(
+            [&](auto lanes)
+            {
+              if (block_size == 3)
+                multiply_bundle<3, decltype(size)::value, decltype(lanes)::width>(*this, x, y);
+              else if (block_size == 2)
+                multiply_bundle<2, decltype(size)::value, decltype(lanes)::width>(*this, x, y);
+              else
+                multiply_bundle<1, decltype(size)::value, decltype(lanes)::width>(*this, x, y);
+            });
+      });
+}
 
 void SparseMatrix::apply(const double *x, double *y) const
 {

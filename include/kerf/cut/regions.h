@@ -5,6 +5,11 @@
 
 namespace kerf
 {
+namespace geometry
+{
+class GrainMap;
+}
+
 /// Where the materials are: the first whose level set is negative, else the one that fills the
 /// rest. A *label* is a material and one of its grains; that of grain 0 is the material's index.
 class Regions
@@ -33,8 +38,12 @@ public:
   /// The material that certainly fills @p box, or `none`.
   unsigned material_of(const Box &box, unsigned rest) const;
 
+  unsigned label_of(const Box &box, unsigned rest) const; ///< Likewise.
+
   unsigned material_of(const unsigned label) const { return label % level_sets.size(); }
   unsigned grain_of(const unsigned label) const { return label / level_sets.size(); }
+  /// What the image stores for the grain; 0 for a material of another geometry.
+  std::int64_t image_label(unsigned label) const;
 
   /// The labels at real points in a box mesh; beyond its sides, those of the periodic images.
   template <int dim>
@@ -54,6 +63,10 @@ public:
   const Problem &problem;
 
 private:
+  unsigned label_of(unsigned material, unsigned grain) const;
+
+  std::vector<std::shared_ptr<const geometry::GrainMap>>
+      grain_maps; ///< Null without `Image labels`.
   std::vector<std::unique_ptr<LevelSet>> level_sets;
   std::vector<unsigned> with_level_set;
   std::vector<unsigned> without_level_set;

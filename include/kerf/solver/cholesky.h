@@ -16,7 +16,7 @@ public:
   /// What was added to the unit diagonal. Coarse spaces can be dependent, and bodies free.
   double shift() const { return used_shift; }
 
-  /// Solves in place for @p n_vectors right-hand sides, at most 3, whose entries alternate.
+  /// Solves in place for @p n_vectors right-hand sides, whose entries alternate.
   void solve(double *values, unsigned n_vectors) const;
 
 private:
@@ -29,7 +29,7 @@ private:
   };
 
   template <typename Lanes, unsigned n_vectors>
-  void substitute(double *values) const;
+  void substitute(double *values, std::size_t spacing) const;
 
   std::vector<unsigned> unknown_of; ///< For each column.
   std::vector<double> scale;        ///< For each column.

@@ -32,6 +32,8 @@ public:
 
   /// The next coarser space, if any, for the nodes of the last one. Collective.
   std::optional<CoarseSpace> coarsen(const Numbering &fine);
+  /// If @p fine is a SparseMatrix, soft nodes also follow the stiff ones that they are tied to.
+  std::optional<CoarseSpace> coarsen(const SystemMatrix &fine);
 
   /// The grain of each node of the last space.
   std::vector<std::uint64_t> grains_of(const Numbering &last) const;
@@ -40,6 +42,7 @@ private:
   /// A coordinate as a weighted sum of one or two on the coarser grid.
   using Parents = std::array<std::pair<std::int64_t, double>, 2>;
 
+  std::optional<CoarseSpace> coarsen(const Numbering &fine, const SystemMatrix *matrix);
   bool choose_next_grid();
   Parents parents(unsigned axis, std::int64_t position) const;
 

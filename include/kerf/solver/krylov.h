@@ -22,6 +22,25 @@ struct Convergence
 Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
                                 const Vector &b, const SolverSettings &settings, Vector &x);
 
+/// Several loads in one Vector; see Numbering::n_loads(). Their sizes should be alike.
+struct Bundle
+{
+  unsigned n_loads = 1;
+
+  /// If given, each load's energy at x = 0, which the solution x lowers to energy - b x. The
+  /// iteration then also stops once the error's energy is below @p energy_share of that.
+  std::vector<double> energies = {};
+  double energy_share = 0;
+
+  /// Set to the estimated energy of each error after such a stop, and to nothing after any other.
+  std::vector<double> errors = {};
+};
+
+/// The same for a bundle, as one system; each load meets the tolerance.
+Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner &preconditioner,
+                                const Vector &b, const SolverSettings &settings, Vector &x,
+                                Bundle &bundle);
+
 /// Restarted GMRES from the given @p x, with a linear preconditioner on the right. Residuals are
 /// multiplied by @p scale, such as unit_scale(), before they are measured, so that equations in
 /// different units count alike. Gives up when a restart has gained nothing.

@@ -5,6 +5,8 @@
 
 namespace kerf
 {
+class InverseRows;
+
 /// Nearly the inverse of a matrix on some of its nodes, from solves on tiles of them.
 ///
 /// A tile is solved together with its halo, its neighbours in earlier tiles, and the solve on the
@@ -21,6 +23,10 @@ public:
     mean_of_components
   };
 
+  /// For max_tile_nodes: tiles of about a cell, with only the strongest neighbours as their halo.
+  /// They cost a tenth as much, but miss soft modes that reach further, as in a thin stiff film.
+  static constexpr unsigned small_tiles = 0;
+
   /// On the @p selected nodes, in tiles of at most @p max_tile_nodes before the halo.
   /// Collective.
   PatchSolver(const SystemMatrix &matrix, const Flags &selected, Coupling coupling,
@@ -32,8 +38,9 @@ public:
   /// The selected nodes that this rank owns.
   const std::vector<unsigned> &nodes() const { return owned_nodes; }
 
-  /// Replaces residuals on nodes(), one after the other, by corrections. Collective.
-  void solve(Vector &values) const;
+  /// Replaces residuals on nodes(), one after the other, by corrections. They may be a bundle of
+  /// loads. Collective.
+  void solve(Vector &values, unsigned n_loads = 1) const;
 
 private:
   struct Tile
@@ -53,6 +60,7 @@ private:
   std::size_t n_ghosts = 0;
   Halo halo;
   std::vector<Tile> tiles;
+  std::shared_ptr<InverseRows> inverse_rows; ///< In place of the tiles, if they are small.
   mutable Vector residuals;
   mutable Vector local;
 };

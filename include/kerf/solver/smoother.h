@@ -8,10 +8,18 @@ namespace kerf
 class Smoother
 {
 public:
-  /// Collective.
-  Smoother(const SystemMatrix &matrix, PatchSolver::Coupling coupling);
+  enum class Effort
+  {
+    least = 1,    ///< One step with PatchSolver::small_tiles.
+    moderate = 2, ///< Two such steps.
+    full = 3      ///< Three steps with large tiles.
+  };
 
-  /// Improves @p x, which is taken as 0 if @p from_zero. Collective.
+  /// Collective.
+  Smoother(const SystemMatrix &matrix, PatchSolver::Coupling coupling,
+           Effort effort = Effort::full);
+
+  /// Improves @p x, which is taken as 0 if @p from_zero. It may be a bundle of loads. Collective.
   void smooth(const Vector &b, Vector &x, bool from_zero) const;
 
   /// Lends its work space to hold b - A x until the next call. Collective.
@@ -23,6 +31,7 @@ private:
 
   const SystemMatrix &matrix;
   PatchSolver band;
+  unsigned n_steps;
   std::vector<float> inverse_diagonal; ///< In units of `unit`; 0 on the band and where fixed.
   double unit = 0;
   double top = 0; ///< Above the eigenvalues.

@@ -37,6 +37,16 @@ public:
   std::size_t size() const { return node_keys.size() * block; }
   std::uint64_t global_size() const { return halo.n_global() * block; }
 
+  /// Solvers bundle several loads in one Vector, with each unknown's values side by side.
+  unsigned n_loads(const std::size_t n_values) const
+  {
+    return n_values > size() && size() > 0 ? n_values / size() : 1;
+  }
+  std::size_t n_owned_values(const Vector &bundle) const
+  {
+    return owned_size() * n_loads(bundle.size());
+  }
+
   const Key &key(const unsigned node) const
   {
     AssertIndexRange(node, node_keys.size());
@@ -79,9 +89,9 @@ public:
 private:
   unsigned width_of(const std::size_t n_values) const
   {
-    Assert(n_values == n_nodes() || n_values == size(),
+    Assert(n_values == n_nodes() || n_values == size() * n_loads(n_values),
            dealii::ExcDimensionMismatch2(n_values, n_nodes(), size()));
-    return n_values == n_nodes() ? 1 : block;
+    return n_values == n_nodes() ? 1 : block * n_loads(n_values);
   }
 
   unsigned block;

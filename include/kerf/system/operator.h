@@ -33,6 +33,8 @@ public:
 
   /// y += A x.
   virtual void apply(const double *x, double *y) const = 0;
+  /// The same for a bundle of 2, 3 or 6 loads; see Numbering::n_loads().
+  virtual void apply_to_bundle(const double *x, double *y, unsigned n_loads) const;
   virtual Vector diagonal() const = 0;
 
   /// The entries between @p selected nodes. With @p mean_of_components, each block is replaced by
@@ -65,7 +67,7 @@ struct SystemMatrix
   double anisotropy = 1;
 
   /// y += A x on the free unknowns that the rank owns; the ghosts of y must be 0 and end so.
-  /// Updates the ghosts of x. Collective.
+  /// Updates the ghosts of x, which may be a bundle. Collective.
   void add_product(Vector &x, Vector &y) const;
   void apply(Vector &x, Vector &y) const; ///< y = A x.
 

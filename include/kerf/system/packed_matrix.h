@@ -24,6 +24,8 @@ public:
 
   /// y += A x, on the unknowns of @p nodes.
   void apply(const unsigned *nodes, unsigned block_size, const double *x, double *y) const;
+  void apply_to_bundle(const unsigned *nodes, unsigned block_size, const double *x, double *y,
+                       unsigned n_loads) const;
 
 private:
   static constexpr unsigned tile = 8;
@@ -34,6 +36,9 @@ private:
     const std::size_t panel = i / tile;
     return ((panel * (panel + 1) / 2 + j / tile) * tile + i % tile) * tile + j % tile;
   }
+
+  template <unsigned n_loads>
+  void apply_to(const unsigned *nodes, unsigned block_size, const double *x, double *y) const;
 
   unsigned node_width;
   unsigned n;

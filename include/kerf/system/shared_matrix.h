@@ -22,6 +22,8 @@ public:
 
   /// y += A x for each of @p n_elements lists of nodes, which follow each other.
   void apply(const unsigned *nodes, std::size_t n_elements, const double *x, double *y) const;
+  void apply_to_bundle(const unsigned *nodes, std::size_t n_elements, const double *x, double *y,
+                       unsigned n_loads) const;
 
   /// The additions and multiplications that one element costs.
   std::size_t n_operations() const;
@@ -37,7 +39,11 @@ private:
 
   void store_blocks(const Matrix &matrix, std::vector<std::vector<unsigned>> indices);
 
-  template <typename Lanes>
+  template <typename Lanes, unsigned n_loads>
+  void apply_bundle_in_lanes(const unsigned *nodes, std::size_t n_elements, const double *x,
+                             double *y) const;
+
+  template <typename Lanes, unsigned n_registers>
   void multiply(double *in, double *out) const;
 
   template <typename Lanes, unsigned block_size, unsigned width>

@@ -11,6 +11,7 @@ public:
   using Operator::Operator;
 
   void apply(const double *x, double *y) const override;
+  void apply_to_bundle(const double *x, double *y, unsigned n_loads) const override;
   Vector diagonal() const override;
   SparseMatrix assemble(const Flags &selected, bool mean_of_components) const override;
   std::unique_ptr<Operator> coarsened(const Prolongation &prolongation) const override;

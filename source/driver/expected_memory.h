@@ -1,0 +1,15 @@
+#pragma once
+
+#include "plan.h"
+
+namespace kerf
+{
+/// The peak, in bytes summed over the ranks, of a run that goes on to assemble and solve the first
+/// subproblem of @p plan on @p discretization. Collective.
+template <int dim>
+double expected_memory(const Discretization<dim> &discretization, const Plan<dim> &plan);
+
+/// Prints that, unless the solve will take less than loading the program did. Collective.
+template <int dim>
+void announce_memory(const Discretization<dim> &discretization, const Plan<dim> &plan);
+} // namespace kerf
