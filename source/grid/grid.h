@@ -5,6 +5,8 @@
 
 #include "array.h"
 
+#include <numeric>
+
 /// The solver for methods with one law for each cell of a uniform grid. Nothing is stored per cell
 /// but numbers in plain arrays, of which each rank holds some layers.
 namespace kerf::grid

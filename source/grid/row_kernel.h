@@ -92,10 +92,14 @@ template <typename Number>
 template <unsigned dim, unsigned n_components, unsigned width>
 void RowProduct<Number>::run() const
 {
-  using Lanes = typename simd::Register<Number, width>::Type;
+  // Variables have their natural alignment, which apply_law() assumes whatever it is given.
+  // NOLINTNEXTLINE(modernize-use-using): GCC ignores vector_size in an alias declaration.
+  typedef Number Lanes __attribute__((vector_size(sizeof(Number) * width)));
+  using Unaligned = typename simd::Register<Number, width>::Type;
   const auto load = [](const Number *from) -> Lanes
-  { return *reinterpret_cast<const Lanes *>(from); };
-  const auto store = [](const Lanes value, Number *to) { *reinterpret_cast<Lanes *>(to) = value; };
+  { return *reinterpret_cast<const Unaligned *>(from); };
+  const auto store = [](const Lanes value, Number *to)
+  { *reinterpret_cast<Unaligned *>(to) = value; };
   const RowProduct job = *this; // The stores below may alias the members, but not a copy.
 
   for (int i = 0; i < job.n_blocks * block_size; i += width)
