@@ -48,6 +48,15 @@ def test_orders(kerf, dimension, cells, cycles):
 
 
 @pytest.mark.parametrize(
+    ("dimension", "l2", "h1"), [(2, 2.0247e-3, 3.7655e-2), (3, 7.8503e-3, 7.6333e-2)]
+)
+def test_is_as_accurate_as_release_0_1_0(kerf, dimension, l2, h1):
+    errors = kerf(BALL[dimension], XFEM).last["relative_errors"]
+    assert errors["l2"] < 1.01 * l2
+    assert errors["h1"] < 1.01 * h1
+
+
+@pytest.mark.parametrize(
     ("dimension", "cells", "cycles", "ranks"), [(2, 12, 4, [2, 3]), (3, 4, 2, [2, 3])]
 )
 def test_ranks_agree_on_adapted_meshes(kerf, dimension, cells, cycles, ranks):

@@ -30,7 +30,7 @@ public:
   /// Collective.
   Mirror(const FEMethod<dim> &method, const Layout<dim> &layout, const CutMesh<dim> &cuts);
 
-  void get(const Cell<dim> &cell, std::vector<std::vector<std::uint64_t>> &numbers) const override;
+  void get(const Cell<dim> &box, std::vector<std::vector<std::uint64_t>> &numbers) const override;
 
   CellIterator cell(const Cell<dim> &box) const;
 

@@ -156,12 +156,11 @@ void NitscheForm::add(const FEBoundary<dim> &boundary, FELocalSystem &local) con
 }
 
 template <int dim>
-void NitscheForm::add(const FEInterface<dim> &both, FELocalSystem &local) const
+void NitscheForm::add(const FEInterface<dim> &interface, FELocalSystem &local) const
 {
-  const Interface<dim> &interface = both.interface;
-  const Rule<dim> &rule = interface.rule;
-  join(*this, both.inside, both.outside, interface.stiffness(rule), interface.jump(rule),
-       interface.traction_jump(rule), local);
+  const Interface<dim> &law = interface.interface;
+  join(*this, interface.inside, interface.outside, law.stiffness(law.rule), law.jump(law.rule),
+       law.traction_jump(law.rule), local);
 }
 
 template <int dim>
