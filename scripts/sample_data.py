@@ -62,7 +62,11 @@ def write_stl(path: Path, grid: Array) -> None:
     """The surface through a grid of points whose columns close up, as a binary STL file."""
     turned = np.roll(grid, -1, axis=1)
     a, b, c, d = grid[:-1], grid[1:], turned[1:], turned[:-1]
-    corners = np.concatenate([np.stack(each, axis=2) for each in ((a, b, c), (a, c, d))])
+    write_facets(path, np.concatenate([np.stack(each, axis=2) for each in ((a, b, c), (a, c, d))]))
+
+
+def write_facets(path: Path, corners: Array) -> None:
+    """A binary STL file, from nine coordinates for each facet."""
     facets = np.zeros(corners.size // 9, [("normal", "<3f4"), ("corners", "<9f4"), ("extra", "u2")])
     facets["corners"] = corners.reshape(-1, 9)
     path.write_bytes(b"synthetic".ljust(80) + struct.pack("<I", len(facets)) + facets.tobytes())
@@ -79,6 +83,51 @@ def sphere(radius: float, n_rings: int) -> Array:
     """A grid with about 4 n_rings^2 facets."""
     angles = np.pi * np.arange(n_rings + 1) / n_rings
     return revolved(radius * np.sin(angles), radius * np.cos(angles), 2 * n_rings)
+
+
+def band(first: Array, second: Array) -> Array:
+    """The facets between two rows of points."""
+    a, b, c, d = first[:-1], first[1:], second[1:], second[:-1]
+    return np.concatenate([np.stack(each, axis=1) for each in ((a, b, c), (a, c, d))])
+
+
+def pierced(outline: Array, circle: Array) -> Array:
+    """The facets between a convex polygon and a closed circle in it, which run the same way."""
+    centre = circle[:-1].mean(axis=0)
+    towards = (outline - centre) / np.linalg.norm(outline - centre, axis=1, keepdims=True)
+    seen_from = outline[np.argmax((circle[:-1] + circle[1:] - 2 * centre) @ towards.T, axis=1)]
+    fans = np.stack([seen_from, circle[1:], circle[:-1]], axis=1)
+    sides = np.stack([np.roll(seen_from, 1, axis=0), seen_from, circle[:-1]], axis=1)
+    return np.concatenate([fans, sides[np.any(sides[:, 0] != sides[:, 1], axis=1)]])
+
+
+def bracket() -> tuple[Array, Array]:
+    """The facets of an angle bracket with a fillet and three holes, and those of its pin's bore."""
+    angles = np.linspace(0, np.pi / 2, 33)
+    fillet = zip(16 - 8 * np.sin(angles), 16 - 8 * np.cos(angles), strict=True)
+    foot, top = [(0, 0), (40, 0), (60, 0), (60, 8), (40, 8)], [(8, 40), (8, 60), (0, 60), (0, 40)]
+    x, z = np.array([*foot, *fillet, *top, (0, 0)]).T
+    rows = [np.column_stack([x, np.full_like(x, y), z]) for y in (-20, 0, 20)]
+    skin = np.concatenate([band(rows[1], rows[0]), band(rows[2], rows[1])])
+    is_pierced = [(skin[:, :, d].min(axis=1) == 40) for d in (0, 2)]
+    facets = [skin[~(is_pierced[0] | is_pierced[1])]]
+    for row in (rows[0], rows[2][::-1]):
+        hub = np.tile([4, row[0, 1], 4], (len(row) - 1, 1))
+        facets.append(np.stack([hub, row[:-1], row[1:]], axis=1))
+
+    turn = 2 * np.pi * (np.arange(65) % 64) / 64
+    circle = np.column_stack([np.cos(turn), np.sin(turn), np.zeros(65)])
+    square = 10 * np.array([(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)])
+    oblong = 10 * np.array([(2, 1, 0), (0, 1, 0), (-2, 1, 0), (-2, -1, 0), (0, -1, 0), (2, -1, 0)])
+    for centre, radius, outline, axes in (
+        ((50, -10, 0), 4.5, square, [0, 1, 2]),
+        ((50, 10, 0), 4.5, square, [0, 1, 2]),
+        ((0, 0, 50), 6, oblong, [2, 0, 1]),
+    ):
+        face, depth = pierced(outline, radius * circle), np.array([0, 0, 8])
+        bore = band(radius * circle + depth, radius * circle)
+        facets += [each[:, :, axes] + centre for each in (face[:, ::-1], face + depth, bore)]
+    return np.concatenate(facets), facets[-1]
 
 
 def write_image(path: Path, pages: Array) -> None:
@@ -160,6 +209,9 @@ def write_cookbook(directory: Path) -> None:
     angles = -2 * np.pi * np.arange(21) / 20
     ring = revolved(40 + 10 * np.cos(angles), 10 * np.sin(angles), 40)
     write_stl(directory / "ring.stl", ring[:, :, [1, 2, 0]])
+
+    for name, facets in zip(("bracket.stl", "bracket-pin.stl"), bracket(), strict=True):
+        write_facets(directory / name, facets)
 
 
 def main() -> None:

@@ -12,7 +12,8 @@ Run = dict[str, Any]
 Key = tuple[str, ...]
 
 VARYING_KEYS = {"seconds", "peak_memory_mb", "iterations", "imbalance"}
-STRESS_KEYS = {"mean_stress", "max_von_mises", "stress", "mean_flux", "flux"}
+STRESS_KEYS = {"mean_stress", "max_von_mises", "stress", "mean_flux", "flux", "statistics"}
+STRESS_KEYS |= {"von_mises", "settled_von_mises", "max_normal_traction", "max_shear_traction"}
 # Errors also hold the linear solver's, so those below this part of the solution count as this big.
 SMALLEST_ERROR = 1e-3
 
@@ -29,6 +30,10 @@ def scaled_results(runs: Sequence[Run], reference: Sequence[Run]) -> dict[str, A
     for index, run in enumerate(runs):
         sizes = _sizes(reference[index])
         for key, value in _leaves(repeatable_part(run)):
+            if any(
+                name.endswith("_at") for name in key
+            ):  # Where a stress vanishes, it has no peak.
+                continue
             path = "/".join((str(index), *key))
             scaled[path] = value / (sizes[_kind(key)] or 1) if isinstance(value, float) else value
     return scaled
@@ -45,6 +50,8 @@ def _leaves(node: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
 def _kind(key: Key) -> str:
     if key[0] == "load_cases":
         return _kind(key[2:])
+    if key[0] == "loads":
+        return "area" if key[2] == "area" else "reactions"
     if key[0] in ("materials", "probes"):
         return "stress" if key[2] in STRESS_KEYS else key[2]
     return "/".join(key) if key[0] in ("errors", "relative_errors") else key[0]

@@ -129,5 +129,6 @@ def test_large_estimate_draws_a_warning(kerf):
     }
     assert "the mesh is too coarse" in warnings_of(kerf(problem(2, 16, sections)))
     result = kerf(problem(2, 16, sections | adaptive(0.05)), {"Output/Probes": "1, 0.51"})
-    assert not result.results["warnings"]
+    (warning,) = result.results["warnings"]  # The beam meets its block in a sharp corner.
+    assert "is singular" in warning
     assert result.last["probes"][0]["value"][1] == pytest.approx(2.1e6, rel=0.02)

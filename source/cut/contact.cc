@@ -168,14 +168,31 @@ void Contact::add_facets(const Overlap &overlap, std::vector<Simplex<dim>> &face
     return;
   Leaf frame;
   frame.box = rectangle;
-  const auto corner = [&](const unsigned i)
-  { return to_point<dim>(frame.to_cell(strips.corner(strips.strips[overlap.strip], i))); };
-  for (unsigned first = 0; first + 1 < dim; ++first)
+  const Strips::Strip &strip = strips.strips[overlap.strip];
+  const double start = strip.tile.lower[strip.along];
+  const double length = strip.tile.upper[strip.along] - start;
+  // Chords stand in for a curved edge, as round a bore in a flat face.
+  constexpr double chords_per_side = 10;
+  const bool is_curved = std::any_of(strip.edges.begin(), strip.edges.end(),
+                                     [&](const unsigned edge)
+                                     { return edge != none && !strips.curves[edge].is_affine(); });
+  const unsigned n_slices =
+      is_curved ? std::ceil(chords_per_side * length *
+                            (rectangle.upper[strip.along] - rectangle.lower[strip.along]))
+                : 1;
+  for (unsigned i = 0; i < n_slices; ++i)
   {
-    Simplex<dim> &facet = facets.emplace_back();
-    facet.n_vertices = dim;
-    for (unsigned v = 0; v < dim; ++v)
-      facet.vertices[v] = corner(first + v);
+    Strips::Strip slice = strip;
+    slice.tile.lower[strip.along] = start + length * i / n_slices;
+    if (i + 1 < n_slices)
+      slice.tile.upper[strip.along] = start + length * (i + 1) / n_slices;
+    for (unsigned first = 0; first + 1 < dim; ++first)
+    {
+      Simplex<dim> &facet = facets.emplace_back();
+      facet.n_vertices = dim;
+      for (unsigned v = 0; v < dim; ++v)
+        facet.vertices[v] = to_point<dim>(frame.to_cell(strips.corner(slice, first + v)));
+    }
   }
 }
 

@@ -12,8 +12,6 @@ namespace
 {
 /// The most that a weight in a volume may change by, so that it stays positive.
 constexpr double most_change_in_volume = 0.7;
-/// Likewise for the root mean square on a surface, where a change also turns the normals.
-constexpr double most_change_on_surface = 0.02;
 
 /// A column of the weights, or one for each component of the normal times them.
 template <int dim>
@@ -128,7 +126,7 @@ Matrix Moments<dim>::defect(const Matrix &shapes, const Matrix &weights) const
 }
 
 template <int dim>
-bool Moments<dim>::fit(Rule<dim> &rule) const
+bool Moments<dim>::fit(Rule<dim> &rule, const double most_on_surface) const
 {
   if (rule.empty())
     return moments.max_norm() <= tolerance;
@@ -163,8 +161,9 @@ bool Moments<dim>::fit(Rule<dim> &rule) const
   for (unsigned q = 0; q < rule.size() && is_surface; ++q)
     square += rule.weights[q] *
               std::inner_product(changes.row(q), changes.row(q + 1), changes.row(q), 0.);
-  if (!(missing.max_norm() <= tolerance && changes.max_norm() <= most_change_in_volume &&
-        square <= std::pow(most_change_on_surface, 2) * rule.measure()))
+  if (!(missing.max_norm() <= tolerance &&
+        changes.max_norm() <= std::max(most_change_in_volume, 10 * most_on_surface) &&
+        square <= std::pow(most_on_surface, 2) * rule.measure()))
     return false;
 
   for (unsigned q = 0; q < rule.size(); ++q)

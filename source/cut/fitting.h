@@ -38,7 +38,10 @@ public:
 
   /// Makes @p rule, which is for the same set, meet them by the least change. False, and @p rule
   /// unchanged, if that would not be small.
-  bool fit(Rule<dim> &rule) const;
+  bool fit(Rule<dim> &rule, double most_on_surface = most_change_on_surface) const;
+
+  /// The root mean square by which weights on a surface may change, which also turns the normals.
+  static constexpr double most_change_on_surface = 0.02;
 
 private:
   Matrix defect(const Matrix &shapes, const Matrix &weights) const;

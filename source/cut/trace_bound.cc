@@ -13,17 +13,23 @@ bool is_held(const Condition &condition)
          condition.convection.given();
 }
 
+bool holds_patch(const Problem &problem)
+{
+  return std::any_of(problem.patches.begin(), problem.patches.end(),
+                     [](const SurfacePatch &patch) { return is_held(patch.condition); });
+}
+
 /// These two count the conditions of the heat, which has the same cut.
 bool holds_wall(const Problem &problem, const unsigned material)
 {
-  return is_held(problem.materials[material].surface.wall) ||
+  return is_held(problem.materials[material].surface.wall) || holds_patch(problem) ||
          (problem.conduction && holds_wall(*problem.conduction, material));
 }
 
 bool holds_sides(const Problem &problem)
 {
   return problem.sides == Problem::Sides::mirrored ||
-         problem.sides == Problem::Sides::uniform_strain ||
+         problem.sides == Problem::Sides::uniform_strain || holds_patch(problem) ||
          std::any_of(problem.boundaries.begin(), problem.boundaries.end(),
                      [](auto &entry) { return is_held(entry.second); }) ||
          (problem.conduction && holds_sides(*problem.conduction));

@@ -4,7 +4,9 @@
 #include <kerf/cut/idle_boundaries.h>
 #include <kerf/results/drawing.h>
 #include <kerf/results/measures.h>
+#include <kerf/results/tables.h>
 
+#include "results/cut_scene.h"
 #include "results/field_measures.h"
 
 #include <sys/resource.h>
@@ -71,11 +73,14 @@ void Analysis<dim>::finish()
 {
   record.estimate = estimate->relative_error();
   const std::optional<double> &tolerance = problem.refinement.tolerance;
+  const bool is_about_energy = problem.refinement.goal == Refinement::Goal::energy;
   for (std::string &warning :
-       estimate->warnings(record.method, std::min(tolerance.value_or(1), estimate->unusable_error)))
+       estimate->warnings(record.method, std::min(is_about_energy ? tolerance.value_or(1) : 1,
+                                                  estimate->unusable_error)))
     record.warnings.push_back(std::move(warning));
-  if (tolerance)
-    record.tolerance_met = *record.estimate <= *tolerance && !estimate->misses_data();
+  if (tolerance) // Other goals are judged by the cycles.
+    record.tolerance_met =
+        (!is_about_energy || *record.estimate <= *tolerance) && !estimate->misses_data();
 
   Seconds &seconds = record.seconds;
   seconds.output += stopwatch.lap();
@@ -136,6 +141,23 @@ void Analysis<dim>::write_fields(const std::vector<double> &estimates) const
     write_picture(drawing.body, names, problem.output.directory / ("solution-" + suffix));
     write_picture(drawing.interface, names, problem.output.directory / ("interface-" + suffix));
   }
+}
+
+template <int dim>
+void Analysis<dim>::draw_for_report(Record &measured)
+{
+  const bool has_cases = !measured.load_cases.empty();
+  const std::string ending = has_cases ? "-" + stress_components(problem).front() : "";
+  const Solution<dim> &shown =
+      std::find_if(pictures.begin(), pictures.end(),
+                   [&](const auto &picture) { return picture.first == ending; })
+          ->second;
+  stopwatch.lap();
+  measured.scene =
+      draw_scene(shown.discretization, &shown, has_cases ? measured.load_cases.front() : measured);
+  const double seconds = stopwatch.lap();
+  measured.seconds.output += seconds;
+  measured.seconds.total += seconds;
 }
 
 template <int dim>

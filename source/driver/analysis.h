@@ -22,12 +22,16 @@ public:
   /// wanted. Returns each owned cell's error estimate.
   std::vector<double> run();
 
+  /// Sets Record::scene in @p measured, which is what run() has made of the record.
+  void draw_for_report(Record &measured);
+
   /// Leaves the solutions with the plan, for the next mesh.
   void keep_guesses();
   const std::vector<Vector> &first_solutions() const;
 
-  std::vector<Vector> first_guesses; ///< For the first subproblem, in place of the plan's.
-  bool takes_offset = true;          ///< See Space::takes_offset.
+  std::vector<Vector> first_guesses;  ///< For the first subproblem, in place of the plan's.
+  bool takes_offset = true;           ///< See Space::takes_offset.
+  std::vector<LocalPeak> local_peaks; ///< Once it has run, if it has one load.
 
 private:
   struct Response;

@@ -232,6 +232,7 @@ void Analysis<dim>::load_cell()
     solution.antiplane = &keep(superposition(true, state.strain));
   Evaluation evaluation = evaluate<dim>({solution}, materials, {});
   take_measures(std::move(evaluation.measured[0]), record);
+  local_peaks = std::move(evaluation.local_peaks);
   if (solution.antiplane != nullptr)
   {
     const Evaluation shears = evaluate<dim>({*solution.antiplane}, materials, {});

@@ -4,6 +4,7 @@
 #include <kerf/base/memory.h>
 #include <kerf/method/loader.h>
 
+#include "goal.h"
 #include "grid/analyses.h"
 #include "results/cell_algebra.h"
 
@@ -72,7 +73,7 @@ public:
       for (unsigned axis = 0; axis < problem.dimension; ++axis)
         cells[axis] *= 2;
 
-      const double estimate = records.back().estimate.value_or(HUGE_VAL);
+      const double estimate = estimate_of_goal(problem, records.back());
       const bool is_met = settings.tolerance && estimate <= *settings.tolerance;
       if (settings.tolerance)
         records.back().tolerance_met = is_met;
@@ -213,7 +214,8 @@ const Condition *loaded_wall(const Problem &problem)
                                      std::mem_fn(&Material::is_void));
   for (const Material &material : problem.materials)
     if (const Condition &wall = material.surface.wall;
-        has_voids && (wall.value.given() || wall.load_is_exact || !wall.load.is_zero()))
+        has_voids &&
+        (wall.value.given() || wall.load_is_exact || !wall.load.is_zero() || wall.total.given()))
       return &wall;
   return nullptr;
 }
@@ -246,6 +248,9 @@ void check_suits_grid(const Problem &problem, const std::string &method)
   if (problem.refinement.strategy != Refinement::Strategy::uniform && problem.refinement.cycles > 1)
     throw InputError(problem.refinement.origin,
                      method + " solves on a uniform grid. Set Strategy = uniform.");
+  if (problem.refinement.goal == Refinement::Goal::probes)
+    throw InputError(problem.refinement.goal_origin,
+                     method + " cannot refine toward a point. Choose a method with cut cells.");
   if (problem.solver.type == SolverSettings::Type::direct)
     throw InputError(problem.solver.origin,
                      method + " stores no matrix, so it has no direct solver. Remove this entry.");

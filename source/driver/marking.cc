@@ -1,6 +1,8 @@
 #include <kerf/base/parallel.h>
 #include <kerf/driver/marking.h>
 
+#include "goal.h"
+
 #include <numeric>
 
 namespace kerf
@@ -58,7 +60,8 @@ private:
 
 template <int dim>
 Marker<dim>::Marker(const CutMesh<dim> &cuts, const Record &record)
-    : cuts(cuts), problem(cuts.regions.problem), estimate(record.estimate.value_or(0)),
+    : cuts(cuts), problem(cuts.regions.problem),
+      estimate(record.estimate ? estimate_of_goal(problem, record) : 0),
       misses(find_missed_geometry(cuts)), unresolved_volumes(problem.materials.size())
 {
   std::vector<double> missed(problem.materials.size());
@@ -129,7 +132,8 @@ void Marker<dim>::mark_errors(const std::vector<double> &estimates, const unsign
   // Halving a cell divides its squared error by `gain`. The last step aims just below the goal.
   const double gain = std::pow(4, order);
   const double goal = 0.9 * problem.refinement.tolerance.value_or(0) / estimate;
-  const double needed = (1 - goal * goal) / (1 - 1 / gain);
+  const bool is_square = problem.refinement.goal != Refinement::Goal::energy; // Already.
+  const double needed = (1 - (is_square ? goal : goal * goal)) / (1 - 1 / gain);
   const unsigned n_refined = ranking.n_holding(std::clamp(needed, least_fraction, bulk_fraction));
 
   // A new parent must be far from being refined again.

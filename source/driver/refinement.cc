@@ -6,6 +6,7 @@
 
 #include "analysis.h"
 #include "expected_memory.h"
+#include "goal.h"
 
 namespace kerf
 {
@@ -79,10 +80,19 @@ private:
     record.method = name;
     record.cycle = cycle;
     Analysis<dim> analysis(plan, discretization, run.stopwatch, record);
-    const std::vector<double> estimates = analysis.run();
+    std::vector<double> estimates = analysis.run();
+    if (record.load_cases.empty())
+      peaks.judge(mesh, std::move(analysis.local_peaks), record);
+    if (settings.goal == Refinement::Goal::probes)
+      estimates = estimate_probes(*discretization, estimates,
+                                  cycle > 0 ? &run.records.back() : nullptr, record);
+    if (record.tolerance_met && estimate_of_goal(problem, record) > *settings.tolerance)
+      record.tolerance_met = false;
     run.records.push_back(record);
 
     std::vector<Change> changes = mark(cuts, estimates);
+    if (run.observer && (is_finished || may_be_last(changes)))
+      analysis.draw_for_report(run.records.back());
     if (!is_finished)
       analysis.keep_guesses();
     return changes;
@@ -111,6 +121,14 @@ private:
       return stop_at_most_unknowns();
     check_capacity(next);
     return changes;
+  }
+
+  /// Whether the next mesh may turn out to be too large, or the same. Collective.
+  bool may_be_last(const std::vector<Change> &changes) const
+  {
+    const auto n_refined = static_cast<double>(
+        parallel::count(std::count(changes.begin(), changes.end(), Change::refine)));
+    return n_refined == 0 || size.unknowns * (1U << dim) > most_unknowns();
   }
 
   Size foresee(const CutMesh<dim> &cuts, const std::vector<Change> &changes) const
@@ -142,7 +160,7 @@ private:
     }
   }
 
-  double estimate() const { return run.records.back().estimate.value_or(0); }
+  double estimate() const { return estimate_of_goal(problem, run.records.back()); }
 
   double most_unknowns() const
   {
@@ -194,6 +212,7 @@ private:
   const Refinement &settings;
   Domain<dim> domain;
   Plan<dim> plan;
+  PeakHistory peaks;
   unsigned cycle = 0;
   bool is_finished = false;
 

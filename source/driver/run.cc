@@ -11,6 +11,7 @@
 #include "geometry/cell_sides.h"
 #include "geometry/image_box.h"
 #include "grid_cycles.h"
+#include "results/lines.h"
 #include "results/output_folder.h"
 
 namespace kerf
@@ -101,6 +102,8 @@ void run_file(const std::filesystem::path &file, const std::vector<std::string> 
     write_atomically(directory / "results.json", results_json(problem, records, finished));
     write_atomically(directory / "report.html", report_html(problem, records));
     write_atomically(directory / "parameters.prm", problem.parameters_as_used);
+    if (!records.empty())
+      write_lines(problem, records.back());
     folder.gather_cycles(records);
   };
   const std::vector<Record> records = run(problem, [&](const std::vector<Record> &so_far)

@@ -6,6 +6,7 @@
 #include <kerf/results/measures.h>
 
 #include "results/field_measures.h"
+#include "results/lines.h"
 #include "results/tensor_energy.h"
 
 #include <numeric>
@@ -43,6 +44,7 @@ Evaluation pass_over_cells(const std::vector<Solution<dim>> &solutions,
     measures.report(i, result.measured.back());
     measure_balance(solutions[i], result.measured.back());
   }
+  result.local_peaks = std::move(measures.local_peaks);
   if (errors)
     result.errors = errors->finish();
   if (wanted.products)
@@ -54,7 +56,11 @@ template <int dim>
 void add_probes(const std::vector<Solution<dim>> &solutions, Evaluation &evaluation)
 {
   for (unsigned i = 0; i < evaluation.measured.size(); ++i)
+  {
     evaluation.measured[i].probes = measure_probes(solutions[i]);
+    for (const auto &line : solutions[i].problem().output.lines)
+      evaluation.measured[i].lines.push_back(measure_points(solutions[i], points_along(line)));
+  }
 }
 } // namespace
 
@@ -69,6 +75,7 @@ void take_measures(Record measured, Record &record)
   record.energy = measured.energy;
   record.materials = std::move(measured.materials);
   record.probes = std::move(measured.probes);
+  record.lines = std::move(measured.lines);
   record.errors = std::move(measured.errors);
   record.relative_errors = std::move(measured.relative_errors);
   record.imbalance = measured.imbalance;

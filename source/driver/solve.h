@@ -5,6 +5,7 @@
 #include <kerf/system/free_motions.h>
 
 #include "results/cell_errors.h"
+#include "results/peaks.h"
 
 namespace kerf
 {
@@ -20,7 +21,8 @@ struct Evaluation
 
   std::vector<Record> measured; ///< The energy, errors, materials and probes of each.
   std::vector<CellErrors> errors;
-  Matrix products; ///< See EnergyProducts.
+  Matrix products;                    ///< See EnergyProducts.
+  std::vector<LocalPeak> local_peaks; ///< See FieldMeasures.
 };
 
 /// @p materials have their names, volumes and surfaces. Collective.

@@ -1,4 +1,5 @@
 #include "analysis.h"
+#include "results/loads.h"
 #include "sanity.h"
 
 namespace kerf
@@ -20,9 +21,11 @@ void Analysis<dim>::measure_body(Solve<dim> &solved, const bool is_a_case, Recor
 {
   Evaluation evaluation = solved.evaluate(materials, {});
   take_measures(std::move(evaluation.measured.front()), measured);
+  local_peaks = std::move(evaluation.local_peaks);
   measured.estimate = std::sqrt(estimate->add_errors(std::move(evaluation.errors[0]), is_a_case));
   measured.reactions = solved.reactions();
   solved.forget_system();
+  measure_loads(*solved.discretization, measured);
   check_reactions(*solved.discretization, measured);
 }
 
@@ -35,6 +38,7 @@ Solve<dim> &Analysis<dim>::solve_conduction()
   measure_body(conduction, false, of_heat);
   for (const auto &[name, inflow] : of_heat.reactions)
     record.heat_flows[name] = inflow.front();
+  record.heat_loads = of_heat.loads;
   record.warnings.insert(record.warnings.end(), of_heat.warnings.begin(), of_heat.warnings.end());
   return conduction;
 }

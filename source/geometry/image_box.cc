@@ -22,16 +22,20 @@ void set_box(const image::Size &size, Problem &problem)
           problem.image.voxel_size_origin,
           "rounding would blur such voxels at Lower corner. Move that nearer the origin.");
     box.upper[d] = box.lower[d] + voxel * static_cast<double>(size[d]);
-    for (Coordinates &probe : problem.output.probes)
+    const auto keep_inside = [&](Coordinates &probe, const Origin &origin)
     {
       const double inside = std::clamp(probe[d], box.lower[d], box.upper[d]);
       if (std::abs(probe[d] - inside) > 1e-12 * (box.upper[d] - box.lower[d]))
-        throw InputError(problem.output.probes_origin,
-                         std::string("a point is outside the box. Keep ") + "xyz"[d] + " between " +
-                             log::number(box.lower[d], 12) + " and " +
-                             log::number(box.upper[d], 12) + ".");
+        throw InputError(origin, std::string("a point is outside the box. Keep ") + "xyz"[d] +
+                                     " between " + log::number(box.lower[d], 12) + " and " +
+                                     log::number(box.upper[d], 12) + ".");
       probe[d] = inside;
-    }
+    };
+    for (Coordinates &probe : problem.output.probes)
+      keep_inside(probe, problem.output.probes_origin);
+    for (auto &line : problem.output.lines)
+      for (Coordinates &end : line)
+        keep_inside(end, problem.output.lines_origin);
   }
   if (problem.conduction)
   {

@@ -5,6 +5,7 @@
 #include "bodies.h"
 #include "body_loads.h"
 #include "grid_measures.h"
+#include "grid_scene.h"
 #include "pilot.h"
 
 namespace kerf::grid
@@ -68,6 +69,7 @@ void analyse_body(const Analysis &analysis, Record &record)
   {
     measure_geometry(medium, record);
     loads.warn_of_idle_sections();
+    loads.measure(record);
     if (const SolidBodies::Loose unbalanced =
             bodies.unbalanced(external.as_source(), most_imbalance);
         unbalanced.n_bodies > 0)
@@ -135,6 +137,7 @@ void analyse_body(const Analysis &analysis, Record &record)
   {
     record.reactions = loads.sum_over_supports(reactions.as_source());
     measure_solution(medium, solution, record);
+    record.scene = draw_scene(medium, &solution, record);
     measure_errors(medium, solution, record);
     if (!analysis.field_stem.empty())
       write_image(medium, solution, analysis.field_stem);

@@ -24,6 +24,7 @@ BodyLoads::BodyLoads(const Medium &medium) : medium(medium), grid(medium.grid)
         supports[grid.direction(axis)][end] = section->second.fixed;
       }
     }
+  spread_totals();
 }
 
 template <typename Visitor>
@@ -75,9 +76,66 @@ Coordinates BodyLoads::load_on(const Side &side, const Grid::Counts &cell) const
                             sum[c] += fraction * (side.condition->load_is_exact
                                                       ? values[n + (n + c) * dim + side.axis] *
                                                             normal[side.axis]
-                                                      : values[c]);
+                                                      : values[c] + side.spread[c]);
                         });
   return sum;
+}
+
+LoadRecord BodyLoads::total_on(const Side &side) const
+{
+  const double area = grid.cell_volume() / grid.side(side.axis);
+  LoadRecord total{0, Numbers(medium.strains.n_components)};
+  const auto add = [&](const Grid::Counts &cell)
+  {
+    total.area += area * medium.solid_fraction(medium.composition.row(cell[1], cell[2])[cell[0]]);
+    const Coordinates load = load_on(side, cell);
+    for (unsigned c = 0; c < total.resultant.size(); ++c)
+      total.resultant[c] += side.condition->fixed[c] ? 0 : area * load[c];
+  };
+  parallel::together(
+      [&]
+      {
+        for (int k = grid.owned_cells().first; k < grid.owned_cells().end; ++k)
+          for_each_cell(&side, k,
+                        [&](const Grid::Counts &cell)
+                        {
+                          if (cell[2] == k)
+                            add(cell);
+                        });
+      });
+  total.area = parallel::sum(total.area);
+  parallel::sum(total.resultant);
+  return total;
+}
+
+void BodyLoads::spread_totals()
+{
+  std::map<const Condition *, double> areas; // The section `all` stands for several sides.
+  for (const Side &side : sides)
+    if (side.condition->total.given())
+      areas[side.condition] += total_on(side).area;
+  for (Side &side : sides)
+    for (unsigned c = 0; c < side.condition->total.n_components(); ++c)
+    {
+      if (areas[side.condition] == 0)
+        throw InputError(side.condition->total.origin(),
+                         "no solid has a surface here, so nothing can carry this total. Put it on "
+                         "a section that the body reaches.");
+      side.spread[c] = side.condition->total[c].constant() / areas[side.condition];
+    }
+}
+
+void BodyLoads::measure(Record &record) const
+{
+  for (const Side &side : sides)
+    if (const LoadRecord total = total_on(side); total.area > 0)
+    {
+      const Condition &condition = *side.condition;
+      if (condition.value.given())
+        record.support_areas[side.name] = total.area;
+      if (condition.load.given() || condition.load_is_exact || condition.total.given())
+        record.loads[side.name] = total;
+    }
 }
 
 void BodyLoads::add_forces(const int k, double *layer) const
@@ -94,7 +152,8 @@ void BodyLoads::add_forces(const int k, double *layer) const
                     });
   };
   for (const Side &side : sides)
-    if (side.condition->load_is_exact || !side.condition->load.is_zero())
+    if (side.condition->load_is_exact || !side.condition->load.is_zero() ||
+        side.condition->total.given())
       for_each_cell(&side, k,
                     [&](const Grid::Counts &cell) {
                       spread(&side, cell, 2 * volume_per_corner / grid.side(side.axis),

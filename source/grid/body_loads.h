@@ -1,5 +1,7 @@
 #pragma once
 
+#include <kerf/results/record.h>
+
 #include "cell_fields.h"
 
 namespace kerf::grid
@@ -8,6 +10,7 @@ namespace kerf::grid
 class BodyLoads
 {
 public:
+  /// Collective.
   explicit BodyLoads(const Medium &medium);
 
   /// These are LayerSources.
@@ -17,6 +20,9 @@ public:
   /// By boundary, the sums of @p forces over its supports. Those that meet at a node share it.
   /// Collective.
   std::map<std::string, std::vector<double>> sum_over_supports(const LayerSource &forces) const;
+
+  /// Sets Record::loads and Record::support_areas. Collective.
+  void measure(Record &record) const;
 
   /// Of a section whose sides no solid reaches. Collective.
   void warn_of_idle_sections() const;
@@ -30,6 +36,7 @@ private:
     int end; ///< 0 or 1.
     std::string name;
     const Condition *condition;
+    Coordinates spread = {}; ///< The condition's total, over its area.
   };
 
   /// Calls visit(cell) for the cells on @p side that touch the nodes of layer @p k.
@@ -43,6 +50,9 @@ private:
                        const Visitor &visit) const;
 
   Coordinates load_on(const Side &side, const Grid::Counts &cell) const;
+
+  LoadRecord total_on(const Side &side) const; ///< Collective.
+  void spread_totals();
 
   const Medium &medium;
   const Grid &grid;

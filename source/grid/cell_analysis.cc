@@ -5,6 +5,7 @@
 #include "analyses.h"
 #include "cell_response.h"
 #include "grid_measures.h"
+#include "grid_scene.h"
 #include "pilot.h"
 #include "results/cell_algebra.h"
 
@@ -131,6 +132,8 @@ private:
   {
     measured.energy = volume * energy;
     measure_solution(medium, solution, measured);
+    if (!record.scene) // The report shows the first load case.
+      record.scene = draw_scene(medium, &solution, measured);
     if (!analysis.field_stem.empty())
       write_image(medium, solution, analysis.field_stem.string() + suffix);
   }

@@ -3,6 +3,8 @@
 #include <kerf/results/solution.h>
 
 #include "results/cell_algebra.h"
+#include "results/distribution.h"
+#include "results/lines.h"
 
 namespace kerf::grid
 {
@@ -96,13 +98,17 @@ void measure_stresses(const Medium &medium, const Solution &solution, Record &re
   const std::size_t n_materials = record.materials.size();
   const bool is_elastic = medium.problem.physics == Physics::elasticity;
   std::vector<double> sums(n_materials * max_strains);
-  std::vector<double> peaks(2 * n_materials, -1); // In whole cells, and in mixed ones.
-  const auto add = [&](const unsigned material, const double fraction, const State &stress)
+  std::vector<Highest> peaks(2 * n_materials); // In whole cells, and in mixed ones.
+  std::vector<Distribution> sizes(n_materials);
+  const auto add = [&](const Grid::Counts &cell, const unsigned material, const double fraction,
+                       const State &stress)
   {
     for (unsigned s = 0; s < max_strains; ++s)
       sums[material * max_strains + s] += fraction * stress[s];
-    if (double &peak = peaks[2 * material + (fraction < 1)]; is_elastic)
-      peak = std::max(peak, von_mises(spatial_stress(medium, stress)));
+    const double size = size_of_stress(medium, stress);
+    sizes[material].add(size, fraction);
+    peaks[2 * material + (fraction < 1)].add(
+        size, [&] { return grid.point(cell[0] + 0.5, cell[1] + 0.5, cell[2] + 0.5); });
   };
   StrainRows rows(medium, solution);
   std::vector<std::pair<const Share *, State>> parts;
@@ -116,21 +122,25 @@ void measure_stresses(const Medium &medium, const Solution &solution, Record &re
         {
           divide_stress(medium, cells[i], rows.strain(i), parts);
           for (const auto &[share, stress] : parts)
-            add(share->material, share->fraction, stress);
+            add({i, j, k}, share->material, share->fraction, stress);
         }
         else if (!medium.is_void(cells[i]))
-          add(medium.material_of(cells[i]), 1, medium.stress(cells[i], rows.strain(i)));
+          add({i, j, k}, medium.material_of(cells[i]), 1, medium.stress(cells[i], rows.strain(i)));
     }
   parallel::sum(sums);
-  parallel::max(peaks);
   for (unsigned m = 0; m < n_materials; ++m)
     if (MaterialRecord &material = record.materials[m];
         material.volume > 0 && !medium.problem.materials[m].is_void)
     {
       material.mean_stress = table_of(medium, &sums[std::size_t{m} * max_strains],
                                       grid.cell_volume() / material.volume);
-      if (is_elastic)
-        material.max_von_mises = peaks[2 * m] >= 0 ? peaks[2 * m] : peaks[2 * m + 1];
+      material.statistics = sizes[m].statistics();
+      for (unsigned kind = 0; kind < 2 && is_elastic && !material.max_von_mises; ++kind)
+        if (const std::optional<Peak> peak = peaks[2 * m + kind].peak(grid.dim))
+        {
+          material.max_von_mises = peak->value;
+          material.max_von_mises_at = peak->point;
+        }
     }
 }
 
@@ -187,6 +197,10 @@ ProbeRecord probe_at(const Medium &medium, const Solution &solution, const Coord
         probe.value.push_back(sum[1 + c] / sum[0]);
       if (!materials[m].is_void)
         probe.stress = table_of(medium, sum + 4, 1 / sum[0]);
+      State stress{};
+      std::copy_n(sum + 4, stress.size(), stress.begin());
+      if (!materials[m].is_void && medium.problem.physics == Physics::elasticity)
+        probe.von_mises = size_of_stress(medium, stress) / sum[0];
     }
   return probe;
 }
@@ -276,5 +290,11 @@ void measure_solution(const Medium &medium, const Solution &solution, Record &re
   measure_stresses(medium, solution, record);
   for (const Coordinates &point : medium.problem.output.probes)
     record.probes.push_back(probe_at(medium, solution, point));
+  for (const auto &line : medium.problem.output.lines)
+  {
+    record.lines.emplace_back();
+    for (const Coordinates &point : points_along(line))
+      record.lines.back().push_back(probe_at(medium, solution, point));
+  }
 }
 } // namespace kerf::grid

@@ -158,20 +158,40 @@ Entries material_entries()
                Applies::elasticity)};
 }
 
+/// What a Boundary and the wall of a void both take.
+Entries support_and_load_entries()
+{
+  return {
+      optional("Displacement", "0; free", "Each component is an expression, `exact` or `free`.",
+               Applies::elasticity),
+      optional("Traction", "1e6; 0",
+               "`stress n`, with n out of the body, or `exact`. It acts on the components that "
+               "are free.",
+               Applies::elasticity),
+      optional("Pressure", "1e5", "Adds `-Pressure n` to the traction.", Applies::elasticity),
+      optional("Force", "0; -500",
+               "A total, spread evenly over the section's surface. In 2D it is per unit thickness.",
+               Applies::elasticity),
+      optional("Value", "0", "An expression, or `exact`.", Applies::diffusion),
+      optional("Flux", "1", "`k grad u . n`, with n out of the body, or `exact`.",
+               Applies::diffusion),
+      optional("Heat flow", "40", "A total inflow, spread evenly over the section's surface.",
+               Applies::diffusion),
+      optional("Convection", "25; 20", "`h; ambient`: adds the inflow `h (ambient - u)`.",
+               Applies::diffusion)};
+}
+
 Entries boundary_entries()
 {
-  return {optional("Displacement", "0; free", "Each component is an expression, `exact` or `free`.",
-                   Applies::elasticity),
-          optional("Traction", "1e6; 0",
-                   "`stress n`, with n out of the body, or `exact`. It acts on the components that "
-                   "are free.",
-                   Applies::elasticity),
-          optional("Pressure", "1e5", "Adds `-Pressure n` to the traction.", Applies::elasticity),
-          optional("Value", "0", "An expression, or `exact`.", Applies::diffusion),
-          optional("Flux", "1", "`k grad u . n`, with n out of the body, or `exact`.",
-                   Applies::diffusion),
-          optional("Convection", "25; 20", "`h; ambient`: adds the inflow `h (ambient - u)`.",
-                   Applies::diffusion)};
+  Entries entries = {
+      optional("Where", "x > 0.8 && ny > 0.9",
+               "A condition in the coordinates and the normal. The section holds on the part of "
+               "the body's surface that meets it, on the box or on a void's wall."),
+      input_path("Surface file", "bore.stl",
+                 "The same for the part that lies on an STL patch, which may be open.")};
+  for (const EntryDeclaration &entry : support_and_load_entries())
+    entries.push_back(entry);
+  return entries;
 }
 
 Entries image_entries()
@@ -214,7 +234,7 @@ Entries interface_entries()
                Applies::elasticity),
       optional("Conductance", "10", "h of an imperfect contact, `k grad u . n = h [u]`.",
                Applies::diffusion)};
-  for (EntryDeclaration entry : boundary_entries())
+  for (EntryDeclaration entry : support_and_load_entries())
   {
     entry.description = "Where one side is void: as in `Boundary`.";
     entries.push_back(entry);
@@ -224,14 +244,18 @@ Entries interface_entries()
 
 Entries refinement_entries()
 {
-  return {choice("Strategy", {"uniform", "interface", "adaptive"},
-                 "Between solves, refine every cell, those at the interfaces, or those with the "
-                 "largest estimated error."),
-          optional("Cycles", "1",
-                   "The number of solves, at most. If not given, 1; but 100 for `adaptive` with a "
-                   "`Tolerance` or `Maximum unknowns`."),
-          optional("Tolerance", "0.01", "Stop early at this estimated relative error in energy."),
-          optional("Maximum unknowns", "1e6", "Stop before a solve that would have more.")};
+  return {
+      choice("Strategy", {"uniform", "interface", "adaptive"},
+             "Between solves, refine every cell, those at the interfaces, or those with the "
+             "largest estimated error."),
+      optional("Cycles", "1",
+               "The number of solves, at most. If not given, 1; but 100 for `adaptive` with a "
+               "`Tolerance` or `Maximum unknowns`."),
+      optional("Tolerance", "0.01", "Stop early at this estimated relative error of the `Goal`."),
+      choice("Goal", {"energy", "tensor", "probes"},
+             "What `Tolerance` is about: the stress in the mean square, a cell's effective tensor, "
+             "or the stress and the value at the `Probes`."),
+      optional("Maximum unknowns", "1e6", "Stop before a solve that would have more.")};
 }
 
 Entries solver_entries()
@@ -248,9 +272,13 @@ Entries solver_entries()
 
 Entries output_entries()
 {
-  return {{"Directory", "Where the results go, relative to the working directory.", "output"},
-          choice("Fields", {"true", "false"}, "Write VTU files for ParaView."),
-          optional("Probes", "0.5, 0.5; 1, 0.5", "Points at which the solution is reported.")};
+  return {
+      {"Directory", "Where the results go, relative to the working directory.", "output"},
+      choice("Fields", {"true", "false"}, "Write VTU files for ParaView."),
+      optional("Probes", "0.5, 0.5; 1, 0.5", "Points at which the solution is reported."),
+      optional(
+          "Lines", "0, 0.5; 1, 0.5",
+          "Pairs of end points. The solution along each line goes to a CSV file and the report.")};
 }
 } // namespace
 
@@ -287,7 +315,8 @@ const std::vector<SectionDeclaration> &section_declarations()
        interface_entries()},
       {"Boundary", true,
        "NAME is `xmin`, `xmax`, `ymin`, `ymax`, `zmin`, `zmax`, `all` (every face not named) or a "
-       "Gmsh name. A boundary with no section is free of load. Loads may use the normal `nx, ny, "
+       "Gmsh name; with `Where` or `Surface file`, a name of your own. A boundary with no section "
+       "is free of load. Loads may use the normal `nx, ny, "
        "nz`.",
        boundary_entries()},
       {"Load", false, "The load of `Analysis = cell`.", load_entries()},

@@ -14,7 +14,7 @@ bool is_elastic(const SectionReader &reader)
   return reader.context.problem.physics == Physics::elasticity;
 }
 
-/// The entries of a Boundary section, which an Interface section has too.
+/// The entries of a Boundary section. An Interface section has its supports and loads too.
 std::vector<std::string> condition_entries()
 {
   std::vector<std::string> names;
@@ -62,7 +62,8 @@ void read_load(const SectionReader &reader, const std::string &value_name, Condi
   const std::vector<std::string> given = reader.given({name, "Pressure"});
   if (given.empty())
   {
-    condition.load_is_exact = problem.manufactured && !all_fixed && !condition.convection.given();
+    condition.load_is_exact = problem.manufactured && !all_fixed && !condition.convection.given() &&
+                              !condition.total.given();
     return;
   }
   if (all_fixed)
@@ -73,8 +74,9 @@ void read_load(const SectionReader &reader, const std::string &value_name, Condi
   if (reader.is(name, "exact"))
   {
     require_exact_solutions(reader, name);
-    if (const char *other = is_elastic(reader) ? "Pressure" : "Convection"; reader.has(other))
-      reader.fail(other, name + " = exact is the whole load. Keep one of the two.");
+    for (const std::string &other : reader.given({"Pressure", "Force", "Convection", "Heat flow"}))
+      if (is_elastic(reader) == (other == "Pressure" || other == "Force"))
+        reader.fail(other, name + " = exact is the whole load. Keep one of the two.");
     condition.load_is_exact = true;
     return;
   }
@@ -109,6 +111,27 @@ Formula read_convection(const SectionReader &reader, const Condition &condition)
   return convection;
 }
 
+Formula read_total(const SectionReader &reader, const Condition &condition)
+{
+  const std::string name = is_elastic(reader) ? "Force" : "Heat flow";
+  if (!reader.has(name))
+    return {};
+  const unsigned n = reader.context.problem.n_components();
+  std::vector<Expression> total;
+  for (const std::string &part : reader.parts(name, {n}))
+    total.emplace_back(reader.number(name, part));
+  for (unsigned c = 0; c < n; ++c)
+    if (condition.fixed[c] && !total[c].is(0))
+      reader.fail(
+          name,
+          is_elastic(reader)
+              ? std::string("the ") + "xyz"[c] +
+                    " component is held by Displacement, so its force would do nothing. Write 0 "
+                    "here, or \"free\" there."
+              : "Value is prescribed here, so a heat flow would do nothing. Keep one of the two.");
+  return {total, reader.origin(name)};
+}
+
 Condition read_condition(const SectionReader &reader, const unsigned allowed_in_value)
 {
   refuse_in_homogenization(reader, condition_entries());
@@ -117,6 +140,7 @@ Condition read_condition(const SectionReader &reader, const unsigned allowed_in_
   condition.origin = reader.section.origin;
   read_prescribed_value(reader, value_name, allowed_in_value, condition);
   condition.convection = read_convection(reader, condition);
+  condition.total = read_total(reader, condition);
   read_load(reader, value_name, condition);
   return condition;
 }
@@ -213,11 +237,37 @@ std::size_t owner_of(const Section &section, const Problem &problem)
                        suggestion(section.name, owners));
 }
 
-std::string boundary_name(const Section &section, const Problem &problem)
+std::vector<std::string> side_names(const Problem &problem)
 {
   std::vector<std::string> names = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
   names.resize(2 * std::size_t(problem.dimension));
   names.emplace_back("all");
+  return names;
+}
+
+bool is_patch(const SectionReader &reader)
+{
+  return reader.has("Where") || reader.has("Surface file");
+}
+
+/// Results go by these names, so no two may be the same.
+void check_patch_name(const Section &section, const Problem &problem)
+{
+  for (const std::string &side : side_names(problem))
+    if (same_name(side, section.name))
+      throw InputError(section.origin, "this name stands for whole sides of the box. With Where or "
+                                       "Surface file, give the section a name of your own.");
+  for (const Material &material : problem.materials)
+    if (const Condition &wall = material.surface.wall;
+        same_name(material.name, section.name) &&
+        (wall.value.given() || wall.load.given() || wall.total.given() || wall.convection.given()))
+      throw InputError(section.origin, "the wall in subsection Interface " + material.name +
+                                           " has this name already. Give the section another.");
+}
+
+std::string boundary_name(const Section &section, const Problem &problem)
+{
+  const std::vector<std::string> names = side_names(problem);
   std::string name = lower_case(section.name);
   if (std::count(names.begin(), names.end(), name) > 0)
     return name;
@@ -226,7 +276,8 @@ std::string boundary_name(const Section &section, const Problem &problem)
   if (name == "zmin" || name == "zmax")
     throw InputError(section.origin,
                      "there is no such boundary in 2D. Remove the section, or set Dimension = 3.");
-  throw InputError(section.origin, "the box has no such boundary. " + suggestion(name, names));
+  throw InputError(section.origin, "the box has no such boundary. " + suggestion(name, names) +
+                                       " For a part of the surface, set Where or Surface file.");
 }
 } // namespace
 
@@ -255,6 +306,8 @@ std::map<std::string, Condition> read_boundaries(const ParameterTree &tree, cons
   for (const Section *section : tree.sections("Boundary"))
   {
     const SectionReader reader(*section, context);
+    if (is_patch(reader))
+      continue;
     const std::string name = boundary_name(*section, problem);
     reader.check_entries_apply();
     const Condition condition = read_condition(reader, SectionReader::coordinates);
@@ -271,5 +324,30 @@ std::map<std::string, Condition> read_boundaries(const ParameterTree &tree, cons
     exact.value = Formula(std::vector<Expression>(problem.n_components()), exact.origin);
   }
   return boundaries;
+}
+
+std::vector<SurfacePatch> read_patches(const ParameterTree &tree, const Context &context,
+                                       const bool is_coupled)
+{
+  std::vector<SurfacePatch> patches;
+  for (const Section *section : tree.sections("Boundary"))
+  {
+    const SectionReader reader(*section, context);
+    if (!is_patch(reader))
+      continue;
+    reader.check_entries_apply();
+    check_patch_name(*section, context.problem);
+    SurfacePatch patch{section->name, reader.formula("Where", 1, SectionReader::normal),
+                       reader.path("Surface file"),
+                       reader.origin(reader.has("Surface file") ? "Surface file" : "Where"),
+                       read_condition(reader, SectionReader::coordinates)};
+    // A patch that is only cooled must not take its surface from a support, nor the reverse.
+    const std::vector<std::string> own =
+        is_elastic(reader) ? reader.given({"Displacement", "Traction", "Pressure", "Force"})
+                           : reader.given({"Value", "Flux", "Heat flow", "Convection"});
+    if (!is_coupled || !own.empty())
+      patches.push_back(std::move(patch));
+  }
+  return patches;
 }
 } // namespace kerf

@@ -31,6 +31,8 @@ void check_temperature_is_held(const Problem &heat)
     is_held |= holds(condition);
   for (const Material &material : heat.materials)
     is_held |= holds(material.surface.wall);
+  for (const SurfacePatch &patch : heat.patches)
+    is_held |= holds(patch.condition);
   if (!is_held)
     throw InputError(heat.top_level_origins.at("Physics"),
                      "nothing sets the level of the temperature. Give a Boundary a Value or "
@@ -53,6 +55,7 @@ Problem read_conduction(ParameterTree tree, const Context &context)
   for (std::size_t m = 0; m < laws.size(); ++m)
     heat.materials[m].surface = laws[m];
   heat.boundaries = read_boundaries(tree, of_heat);
+  heat.patches = read_patches(tree, of_heat, true);
   check_temperature_is_held(heat);
   return heat;
 }

@@ -164,6 +164,12 @@ Refinement read_refinement(const SectionReader &reader)
   Refinement refinement;
   refinement.origin = reader.origin("Cycles");
   refinement.strategy = static_cast<Refinement::Strategy>(reader.choice("Strategy"));
+  refinement.goal = static_cast<Refinement::Goal>(reader.choice("Goal"));
+  refinement.goal_origin = reader.origin("Goal");
+  if (const Problem &problem = reader.context.problem;
+      refinement.goal == Refinement::Goal::tensor && (!problem.homogenization || problem.cell_load))
+    reader.fail("Goal", "only a homogenization has a tensor. Set Analysis = homogenization, or "
+                        "choose energy or probes.");
   if (reader.has("Tolerance"))
     refinement.tolerance = read_tolerance(reader);
   if (reader.has("Maximum unknowns"))
@@ -187,22 +193,42 @@ SolverSettings read_solver(const SectionReader &reader)
   return solver;
 }
 
-Coordinates read_probe(const SectionReader &reader, const std::string &text)
+Coordinates read_probe(const SectionReader &reader, const std::string &name,
+                       const std::string &text)
 {
   const Problem &problem = reader.context.problem;
-  Coordinates probe = reader.point("Probes", text);
+  Coordinates probe = reader.point(name, text);
   const bool knows_box = problem.mesh.file.empty() && !problem.image.voxel_size;
   for (unsigned axis = 0; axis < problem.dimension && knows_box; ++axis)
   {
     const double lower = problem.mesh.box.lower[axis], upper = problem.mesh.box.upper[axis];
     const double inside = std::clamp(probe[axis], lower, upper);
     if (std::abs(probe[axis] - inside) > 1e-12 * (upper - lower))
-      reader.fail("Probes", "the point " + quote(text) + " is outside the box. Keep " +
-                                "xyz"[axis] + " between " + exact_text(lower) + " and " +
-                                exact_text(upper) + ".");
+      reader.fail(name, "the point " + quote(text) + " is outside the box. Keep " + "xyz"[axis] +
+                            " between " + exact_text(lower) + " and " + exact_text(upper) + ".");
     probe[axis] = inside;
   }
   return probe;
+}
+
+std::vector<std::array<Coordinates, 2>> read_lines(const SectionReader &reader)
+{
+  std::vector<Coordinates> ends;
+  for (const std::string &text : split(reader.text("Lines"), ';'))
+    if (!text.empty())
+      ends.push_back(read_probe(reader, "Lines", text));
+  if (ends.size() % 2 != 0)
+    reader.fail("Lines", "this has " + counted(ends.size(), "point") +
+                             ". Write two for each line, separated by \";\".");
+  std::vector<std::array<Coordinates, 2>> lines;
+  for (std::size_t i = 0; i < ends.size(); i += 2)
+  {
+    if (ends[i] == ends[i + 1])
+      reader.fail("Lines", "line " + std::to_string(i / 2 + 1) +
+                               " has no length. For one point, set Probes.");
+    lines.push_back({ends[i], ends[i + 1]});
+  }
+  return lines;
 }
 
 OutputSettings read_output(const SectionReader &reader)
@@ -216,7 +242,13 @@ OutputSettings read_output(const SectionReader &reader)
   output.probes_origin = reader.origin("Probes");
   for (const std::string &text : split(reader.text("Probes"), ';'))
     if (!text.empty())
-      output.probes.push_back(read_probe(reader, text));
+      output.probes.push_back(read_probe(reader, "Probes", text));
+  const Refinement &refinement = reader.context.problem.refinement;
+  if (refinement.goal == Refinement::Goal::probes && output.probes.empty())
+    throw InputError(refinement.goal_origin,
+                     "there are no probes. Set Probes in subsection Output.");
+  output.lines_origin = reader.origin("Lines");
+  output.lines = read_lines(reader);
   return output;
 }
 
@@ -242,6 +274,7 @@ Problem read_clean_text(const std::string &text, const std::string &name,
   for (std::size_t m = 0; m < laws.size(); ++m)
     problem.materials[m].surface = laws[m];
   problem.boundaries = read_boundaries(tree, context);
+  problem.patches = read_patches(tree, context, context.is_thermoelastic);
   problem.refinement = read_refinement({tree.only("Refinement"), context});
   problem.solver = read_solver({tree.only("Solver"), context});
   problem.output = read_output({tree.only("Output"), context});

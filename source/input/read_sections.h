@@ -22,6 +22,10 @@ std::vector<InterfaceLaw> read_interfaces(const ParameterTree &tree, const Conte
 
 std::map<std::string, Condition> read_boundaries(const ParameterTree &tree, const Context &context);
 
+/// If the problem @p is_coupled to another, only those that have a condition of its own physics.
+std::vector<SurfacePatch> read_patches(const ParameterTree &tree, const Context &context,
+                                       bool is_coupled);
+
 /// Nothing unless @p is_wanted, as it is for `Analysis = cell`.
 std::optional<Problem::CellLoad> read_cell_load(const SectionReader &reader, bool is_wanted);
 

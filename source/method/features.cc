@@ -78,6 +78,12 @@ std::vector<Demand> demands_of(const Problem &problem)
   demand_by_entry(problem.homogenization && !problem.is_periodic(), Feature::other_sides, "Sides");
   for (const auto &[name, condition] : problem.boundaries)
     demand(condition.convection.given(), Feature::convection, condition.convection.origin());
+  for (const SurfacePatch &patch : problem.patches)
+  {
+    demand(true, Feature::surface_patches, patch.origin);
+    demand(patch.condition.convection.given(), Feature::convection,
+           patch.condition.convection.origin());
+  }
   const bool expansion_counts = problem.temperature.given() || problem.conduction != nullptr ||
                                 (problem.homogenization && !problem.cell_load);
   demand(!problem.mesh.file.empty(), Feature::mesh_file, problem.mesh.origin);

@@ -164,6 +164,8 @@ std::vector<voigt::Row<>> MaterialLaws<dim>::complete(const Part<dim> &part,
 }
 
 #define KERF_INSTANTIATE(dim)                                                                      \
+  template std::vector<voigt::Vector<>> MaterialLaws<dim>::free_strain(const Part<dim> &,          \
+                                                                       const Points<dim> &) const; \
   template std::vector<double> MaterialLaws<dim>::warming(const Part<dim> &, const Points<dim> &)  \
       const;                                                                                       \
   template void MaterialLaws<dim>::add_eigenstrain(const Part<dim> &, const Points<dim> &,         \

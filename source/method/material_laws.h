@@ -50,6 +50,9 @@ public:
   /// Above the reference temperature; empty if nothing expands.
   std::vector<double> warming(const Part<dim> &part, const Points<dim> &points) const;
 
+  /// The strain without stress, but for `Eigenstrain` within the plane and the mean gradient.
+  std::vector<voigt::Vector<>> free_strain(const Part<dim> &part, const Points<dim> &points) const;
+
   /// Adds the thermal strain and what acts from outside the plane. @p strains may be empty, and
   /// stays so if there is neither.
   void add_eigenstrain(const Part<dim> &part, const Points<dim> &points,
@@ -80,8 +83,6 @@ private:
   void tabulate(const Part<dim> &part, Sampled &laws) const;
   std::vector<Section> sections(const Part<dim> &part, const Points<dim> &points) const;
 
-  /// The strain without stress, but for `Eigenstrain` within the plane and the mean gradient.
-  std::vector<voigt::Vector<>> free_strain(const Part<dim> &part, const Points<dim> &points) const;
   void check_stays_plane(const Material &material, const voigt::Vector<> &strain) const;
 
   const Problem &source;                                  ///< Whose materials they are.

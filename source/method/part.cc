@@ -272,14 +272,18 @@ std::vector<std::array<double, 2>> Interface<dim>::stiffness(const Rule<dim> &wh
     return result;
   if (formula.is_constant())
     return {where.size(), {formula[0].constant(), formula[1].constant()}};
-  const std::vector<double> values = evaluate(formula, inside, where.points, where.normals);
+  std::vector<double> values(2 * where.size()); // They may be infinite.
+  formula.try_evaluate(dim, where.size(), numbers_of(inside.data_points(where.points)),
+                       numbers_of(where.normals), values.data());
   for (std::size_t q = 0; q < where.size(); ++q)
   {
     result[q] = {values[2 * q], values[2 * q + 1]};
-    if (result[q][0] < 0 || result[q][1] < 0)
-      throw InputError(formula.origin(), "it is negative at " +
-                                             text_of(inside.cell.to_real(where.points[q])) +
-                                             ". It must be 0 or more on the whole interface.");
+    if (!(result[q][0] >= 0 && result[q][1] >= 0))
+      throw InputError(formula.origin(),
+                       (result[q][0] < 0 || result[q][1] < 0 ? "it is negative at "
+                                                             : "it is not a number (NaN) at ") +
+                           text_of(inside.cell.to_real(where.points[q])) +
+                           ". It must be 0 or more on the whole interface.");
   }
   return result;
 }

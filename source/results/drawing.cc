@@ -1,6 +1,7 @@
 #include <kerf/results/drawing.h>
 
-#include "shards.h"
+#include "cut/shards.h"
+#include "strains.h"
 
 namespace kerf
 {
@@ -46,8 +47,9 @@ public:
   {
     if (is_elasticity)
     {
-      drawing.body.fields = {
-          {"displacement", 3, {}}, {"stress", 6, {}}, {"von_mises", 1, {}}, {"pressure", 1, {}}};
+      drawing.body.fields = {{"displacement", 3, {}}, {"stress", 6, {}},
+                             {"von_mises", 1, {}},    {"pressure", 1, {}},
+                             {"strain", 6, {}},       {"principal_stresses", 3, {}}};
       drawing.interface.fields = {{"traction", 3, {}}, {"displacement", 3, {}}, {"jump", 3, {}}};
     }
     else
@@ -125,6 +127,12 @@ private:
     const std::vector<Value> values = values_at(element, part, points);
     const std::vector<State<dim>> heat =
         solution.heat != nullptr ? solution.heat->beside(part, points) : std::vector<State<dim>>();
+    std::vector<State<dim>> states;
+    states.reserve(values.size());
+    for (const Value &each : values)
+      states.push_back(each.state);
+    const auto strains = is_elasticity ? spatial_strains(solution, part, points, states)
+                                       : std::vector<std::array<double, 6>>();
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       drawing.body.points.push_back(to_coordinates(part.cell.to_real(points[q])));
@@ -134,7 +142,8 @@ private:
       if (is_elasticity)
       {
         const std::array<double, 6> stress = spatial_stress(solution.problem(), state);
-        fields << stress << von_mises(stress) << state.pressure;
+        fields << stress << von_mises(stress) << state.pressure << strains[q]
+               << principal_values(stress);
       }
       else
         fields << -state.stress[0];

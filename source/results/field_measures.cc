@@ -2,7 +2,10 @@
 
 #include <kerf/base/simd.h>
 #include <kerf/results/measures.h>
+#include <kerf/system/bodies.h>
 #include <kerf/system/pressure.h>
+
+#include "distribution.h"
 
 namespace kerf
 {
@@ -111,10 +114,9 @@ bool is_overshadowed(const Part<dim> &part)
 }
 
 template <int dim>
-void raise_peak(const Problem &problem, const std::vector<State<dim>> &states, double &peak)
+bool counts_for_peaks(const Part<dim> &part)
 {
-  for (const State<dim> &state : states)
-    peak = std::max(peak, von_mises(spatial_stress(problem, state)));
+  return part.piece.support > least_support_of_peaks && !is_overshadowed(part);
 }
 
 /// Adds all that a stress is reported from.
@@ -137,8 +139,14 @@ bool has_exact_solution(const Problem &problem)
 template <int dim>
 struct FieldMeasures<dim>::Sums
 {
-  std::vector<State<dim>> stresses; ///< By material, as the peaks.
-  std::vector<double> peaks;
+  struct OfMaterial
+  {
+    State<dim> stress;
+    Distribution sizes;
+    Highest von_mises, normal_traction, shear_traction;
+  };
+
+  std::vector<OfMaterial> materials;
   double energy = 0;
   ErrorSums<dim> errors = {};
 };
@@ -147,8 +155,7 @@ template <int dim>
 FieldMeasures<dim>::FieldMeasures(const std::vector<Solution<dim>> &solutions)
     : discretization(solutions.front().discretization), problem(discretization.problem()),
       has_exact(has_exact_solution(problem) && !problem.homogenization),
-      sums(solutions.size(), {std::vector<State<dim>>(problem.materials.size()),
-                              std::vector<double>(problem.materials.size())})
+      sums(solutions.size(), {std::vector<typename Sums::OfMaterial>(problem.materials.size())})
 {
 }
 
@@ -160,6 +167,76 @@ void FieldMeasures<dim>::add(CellSamples<dim> &samples)
 {
   for (const Part<dim> &part : samples.element.parts)
     add(samples, part);
+  if (problem.physics == Physics::elasticity)
+    for_each_interface(samples.element,
+                       [&](const Interface<dim> &interface) { add_tractions(samples, interface); });
+}
+
+template <int dim>
+void FieldMeasures<dim>::add_peaks(CellSamples<dim> &samples, const Part<dim> &part)
+{
+  const unsigned m = part.piece.material;
+  std::vector<Highest> highest(sums.size());
+  const auto look_at = [&](const Rule<dim> &rule)
+  {
+    const auto &states = samples.at(part, rule.points);
+    for (unsigned i = 0; i < sums.size(); ++i)
+      for (unsigned q = 0; q < rule.size(); ++q)
+      {
+        const double size = von_mises(spatial_stress(problem, states[i][q]));
+        highest[i].add(size, [&] { return to_coordinates(part.cell.to_real(rule.points[q])); });
+        if (&rule == &part.piece.rule)
+          sums[i].materials[m].sizes.add(size, rule.weights[q]);
+      }
+  };
+  look_at(part.piece.rule);
+  if (!counts_for_peaks(part))
+    return;
+  part.cut().for_each_patch_of(part.index(),
+                               [&](const Patch<dim> &patch, double) { look_at(patch.rule); });
+  for (unsigned i = 0; i < sums.size(); ++i)
+    sums[i].materials[m].von_mises.add(highest[i]);
+  if (sums.size() == 1 && highest[0].value > 0)
+    local_peaks.push_back({highest[0].value, highest[0].point, part.cell.bounding_box(),
+                           part.cell.index, m, sites_in(discretization, samples.element, part)});
+}
+
+/// The traction is that of the softer side, which is the more accurate, if it has a volume here.
+template <int dim>
+void FieldMeasures<dim>::add_tractions(CellSamples<dim> &samples, const Interface<dim> &interface)
+{
+  const Rule<dim> &rule = interface.rule;
+  if (rule.empty())
+    return;
+  const auto stiffness = [&](const Part<dim> &part)
+  { return part.piece.volume > 0 && counts_for_peaks(part) ? part.mean_moduli().mu : HUGE_VAL; };
+  const Part<dim> &softer = stiffness(interface.inside) < stiffness(interface.outside)
+                                ? interface.inside
+                                : interface.outside;
+  if (!counts_for_peaks(softer))
+    return;
+  const auto &states = samples.at(softer, rule.points);
+  for (unsigned i = 0; i < sums.size(); ++i)
+  {
+    Highest normal, shear;
+    for (unsigned q = 0; q < rule.size(); ++q)
+    {
+      const Tensor<1, dim> &n = rule.normals[q];
+      const Tensor<1, dim> traction = states[i][q].stress * n;
+      double square = (traction - (traction * n) * n).norm_square();
+      if constexpr (dim == 2)
+        square +=
+            std::pow(states[i][q].out_of_plane[2] * n[0] + states[i][q].out_of_plane[1] * n[1], 2);
+      const auto place = [&] { return to_coordinates(softer.cell.to_real(rule.points[q])); };
+      normal.add(traction * n, place);
+      shear.add(std::sqrt(square), place);
+    }
+    for (const Part<dim> *side : {&interface.inside, &interface.outside})
+    {
+      sums[i].materials[side->piece.material].normal_traction.add(normal);
+      sums[i].materials[side->piece.material].shear_traction.add(shear);
+    }
+  }
 }
 
 template <int dim>
@@ -178,22 +255,16 @@ void FieldMeasures<dim>::add(CellSamples<dim> &samples, const Part<dim> &part)
           State<dim> sum;
           for (unsigned q = 0; q < rule.size(); ++q)
             add_stress(rule.weights[q], states[i][q], sum);
-          add_stress(1, sum, sums[i].stresses[m]);
+          add_stress(1, sum, sums[i].materials[m].stress);
           sums[i].energy += products(i, i) / 2;
         }
       });
 
-  if (!is_diffusion && !is_overshadowed(part) && part.piece.support > least_support_of_peaks)
-  {
-    const auto raise_peaks = [&](const auto &sampled)
-    {
-      for (unsigned i = 0; i < sums.size(); ++i)
-        simd::run([&](auto) { raise_peak(problem, sampled[i], sums[i].peaks[m]); });
-    };
-    raise_peaks(states);
-    part.cut().for_each_patch_of(part.index(), [&](const Patch<dim> &patch, double)
-                                 { raise_peaks(samples.at(part, patch.rule.points)); });
-  }
+  if (!is_diffusion)
+    add_peaks(samples, part);
+  for (unsigned i = 0; i < sums.size() && is_diffusion; ++i)
+    for (unsigned q = 0; q < rule.size(); ++q)
+      sums[i].materials[m].sizes.add(states[i][q].stress[0].norm(), rule.weights[q]);
 
   for (unsigned i = 0; i < sums.size() && has_exact; ++i)
   {
@@ -221,19 +292,24 @@ void FieldMeasures<dim>::report(const unsigned solution, Record &record)
 {
   Sums &sum = sums[solution];
   record.energy = parallel::sum(sum.energy);
-  parallel::max(sum.peaks);
   for (unsigned m = 0; m < problem.materials.size(); ++m)
   {
     MaterialRecord &material = record.materials[m];
     if (problem.materials[m].is_void || material.volume == 0)
       continue;
     State<dim> mean;
-    add_stress(1 / material.volume, sum.stresses[m], mean);
+    add_stress(1 / material.volume, sum.materials[m].stress, mean);
     material.mean_stress = recorded_stress(problem, mean);
     for (Numbers &row : material.mean_stress)
       parallel::sum(row);
-    if (problem.physics == Physics::elasticity)
-      material.max_von_mises = sum.peaks[m];
+    material.statistics = sum.materials[m].sizes.statistics();
+    if (problem.physics != Physics::elasticity)
+      continue;
+    const Peak peak = sum.materials[m].von_mises.peak(dim).value_or(Peak());
+    material.max_von_mises = peak.value;
+    material.max_von_mises_at = peak.point;
+    material.max_normal_traction = sum.materials[m].normal_traction.peak(dim);
+    material.max_shear_traction = sum.materials[m].shear_traction.peak(dim);
   }
   if (has_exact)
     sum.errors.report(problem, has_free_pressure(discretization), record);

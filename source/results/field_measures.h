@@ -2,6 +2,7 @@
 
 #include <kerf/results/record.h>
 
+#include "peaks.h"
 #include "samples.h"
 
 namespace kerf
@@ -19,10 +20,15 @@ public:
   /// @p record has its materials already. Collective.
   void report(unsigned solution, Record &record);
 
+  /// Of a single solution in elasticity, in the order of the cells.
+  std::vector<LocalPeak> local_peaks;
+
 private:
   struct Sums;
 
   void add(CellSamples<dim> &samples, const Part<dim> &part);
+  void add_peaks(CellSamples<dim> &samples, const Part<dim> &part);
+  void add_tractions(CellSamples<dim> &samples, const Interface<dim> &interface);
 
   const Discretization<dim> &discretization;
   const Problem &problem;

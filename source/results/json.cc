@@ -49,11 +49,32 @@ void add_stress(const Physics physics, const std::string &prefix, const Table &s
     object[prefix + "stress"] = stress;
 }
 
+void add_peak(const std::string &key, const std::optional<Peak> &peak, Json &object)
+{
+  if (!peak)
+    return;
+  object[key] = peak->value;
+  object[key + "_at"] = peak->point;
+}
+
 Json material_json(const Physics physics, const MaterialRecord &material)
 {
   Json json = {{"volume", material.volume}, {"surface", material.surface}};
   add_stress(physics, "mean_", material.mean_stress, json);
   add_if_given("max_von_mises", material.max_von_mises, json);
+  add_unless_empty("max_von_mises_at", material.max_von_mises_at, json);
+  if (material.trend != Trend::unknown && material.trend != Trend::at_support)
+    json["max_von_mises_trend"] = name_of(material.trend);
+  add_peak("settled_von_mises", material.settled_peak, json);
+  add_peak("max_normal_traction", material.max_normal_traction, json);
+  add_peak("max_shear_traction", material.max_shear_traction, json);
+  if (const std::optional<Statistics> &found = material.statistics)
+    json["statistics"][physics == Physics::diffusion ? "flux" : "von_mises"] = {
+        {"mean", found->mean},
+        {"deviation", found->deviation},
+        {"p50", found->p50},
+        {"p95", found->p95},
+        {"p99", found->p99}};
   return json;
 }
 
@@ -62,6 +83,7 @@ Json probe_json(const Physics physics, const ProbeRecord &probe)
   Json json = {{"point", probe.point}, {"material", probe.material}};
   add_unless_empty("value", components(physics, probe.value), json);
   add_stress(physics, "", probe.stress, json);
+  add_if_given("von_mises", probe.von_mises, json);
   add_if_given("temperature", probe.temperature, json);
   return json;
 }
@@ -73,6 +95,16 @@ void add_measures(const Physics physics, const Record &record, Json &object)
     object["materials"][material.name] = material_json(physics, material);
   for (const auto &[boundary, reaction] : record.reactions)
     object["reactions"][boundary] = components(physics, reaction);
+  add_unless_empty("support_areas", record.support_areas, object);
+  for (const auto &[boundary, load] : record.loads)
+    object["loads"][boundary] = {{"area", load.area},
+                                 {physics == Physics::diffusion ? "heat_flow" : "force",
+                                  components(physics, load.resultant)}};
+  for (const auto &[boundary, load] : record.heat_loads)
+  {
+    object["loads"][boundary].emplace("area", load.area);
+    object["loads"][boundary]["heat_flow"] = load.resultant.front();
+  }
   for (const ProbeRecord &probe : record.probes)
     object["probes"].push_back(probe_json(physics, probe));
 }
@@ -105,6 +137,7 @@ Json run_json(const Problem &problem, const Record &record)
   add_unless_empty("reuss_bound", record.reuss_bound, run);
   add_unless_empty("voigt_bound", record.voigt_bound, run);
   add_if_given("tensor_estimate", record.tensor_estimate, run);
+  add_if_given("probe_estimate", record.probe_estimate, run);
   for (const auto &[name, value] : engineering_constants(problem, record))
     run["engineering_constants"][name] = value;
   for (const auto &[axis, value] : tortuosities(problem, record))

@@ -8,6 +8,7 @@
 #include <iomanip>
 #include <limits>
 #include <sstream>
+#include <utility>
 
 namespace kerf
 {
@@ -77,6 +78,48 @@ private:
   double highest = std::numeric_limits<double>::lowest();
 };
 
+class LinearAxis
+{
+public:
+  LinearAxis(const std::vector<Curve> &curves, double Curve::Sample::*coordinate,
+             const double start, const double end)
+      : start(start), end(end)
+  {
+    for (const Curve &curve : curves)
+      for (const Curve::Sample &sample : curve.samples)
+      {
+        lowest = std::fmin(lowest, sample.*coordinate);
+        highest = std::fmax(highest, sample.*coordinate);
+      }
+    const double span = highest - lowest > 1e-300 ? highest - lowest : 1;
+    highest = lowest + 1.04 * span;
+    lowest -= lowest < 0 ? 0.04 * span : 0;
+  }
+
+  double pixel(const double value) const
+  {
+    return start + (end - start) * (value - lowest) / (highest - lowest);
+  }
+
+  std::vector<double> ticks() const
+  {
+    const double least_step = (highest - lowest) / 7;
+    double step = std::pow(10, std::floor(std::log10(least_step)));
+    for (const double factor : {2., 2.5, 2.})
+      step *= step < least_step ? factor : 1;
+    std::vector<double> values;
+    for (auto i = static_cast<int>(std::ceil(lowest / step)); i * step <= highest; ++i)
+      values.push_back(i * step);
+    return values;
+  }
+
+private:
+  double start;
+  double end;
+  double lowest = 0;
+  double highest = 0;
+};
+
 /// By least squares in the logarithms. The early samples are seldom asymptotic. NaN unless two
 /// samples differ in x.
 double final_slope(const Samples &samples)
@@ -101,7 +144,8 @@ void draw_text(const double x, const double y, const std::string &attributes,
       << "</text>\n";
 }
 
-void draw_frame(const LogAxis &x_axis, const LogAxis &y_axis, std::ostream &svg)
+template <typename Axis>
+void draw_frame(const Axis &x_axis, const Axis &y_axis, std::ostream &svg)
 {
   for (const double tick : x_axis.ticks())
   {
@@ -147,7 +191,84 @@ void drop_undrawable(Samples &samples)
   { return !std::isfinite(std::log(sample.x) + std::log(sample.y)); };
   samples.erase(std::remove_if(samples.begin(), samples.end(), is_undrawable), samples.end());
 }
+
+void open_plot(const std::string &title, const std::size_t n_legends, std::ostream &svg)
+{
+  svg << std::fixed << std::setprecision(1) << "<svg role='img' viewBox='0 0 " << image_width << ' '
+      << legend_top + static_cast<double>(n_legends) * line_height
+      << "' font-family='sans-serif' font-size='12'>\n<title>" << markup_escaped(title)
+      << "</title>\n";
+}
+
+void draw_labels(const std::string &x_label, const std::string &y_label, std::ostream &svg)
+{
+  draw_text((left + right) / 2, bottom + 36, "text-anchor='middle'", x_label, svg);
+  draw_text(-(top + bottom) / 2, 14, "text-anchor='middle' transform='rotate(-90)'", y_label, svg);
+}
+
+/// Without markers, and with their legend.
+template <typename Pixel>
+void draw_curves(const std::vector<Curve> &curves, const Pixel &pixel_of, std::ostream &svg)
+{
+  for (unsigned c = 0; c < curves.size(); ++c)
+  {
+    const double legend_y = legend_top + c * line_height;
+    svg << "<path fill='none' stroke-width='1.8' stroke='" << colours[c % colours.size()]
+        << "' d='M" << left << ',' << legend_y - 4 << "h12";
+    bool is_drawing = false;
+    for (const Curve::Sample &sample : curves[c].samples)
+      if (const bool was_drawing = std::exchange(is_drawing, std::isfinite(sample.y)); is_drawing)
+        svg << (was_drawing ? 'L' : 'M') << pixel_of(sample).x << ',' << pixel_of(sample).y;
+    svg << "'/>\n";
+    draw_text(left + 16, legend_y, "text-anchor='start'", curves[c].name, svg);
+  }
+}
 } // namespace
+
+std::string linear_plot(const std::string &x_label, const std::string &y_label,
+                        const std::vector<Curve> &curves)
+{
+  if (curves.empty())
+    return "";
+  const LinearAxis x_axis(curves, &Curve::Sample::x, left, right);
+  const LinearAxis y_axis(curves, &Curve::Sample::y, bottom, top);
+  std::ostringstream svg;
+  open_plot(y_label + " against " + x_label, curves.size(), svg);
+  draw_frame(x_axis, y_axis, svg);
+  draw_labels(x_label, y_label, svg);
+  draw_curves(
+      curves,
+      [&](const Curve::Sample &at) {
+        return Curve::Sample{x_axis.pixel(at.x), y_axis.pixel(at.y)};
+      },
+      svg);
+  return svg.str() + "</svg>\n";
+}
+
+std::string polar_plot(const std::string &label, const std::vector<Curve> &curves)
+{
+  constexpr double radius = 155, x = image_width / 2, y = top + radius;
+  const LinearAxis axis(curves, &Curve::Sample::y, 0, radius);
+  std::ostringstream svg;
+  open_plot(label, curves.size(), svg);
+  svg << "<path stroke='#999' d='M" << x - radius << ',' << y << 'h' << 2 * radius << 'M' << x
+      << ',' << top << 'v' << 2 * radius << "'/>\n";
+  for (const double tick : axis.ticks())
+  {
+    svg << "<circle fill='none' stroke='#ddd' cx='" << x << "' cy='" << y << "' r='"
+        << axis.pixel(tick) << "'/>\n";
+    draw_text(x + 4, y - axis.pixel(tick) + 12, "fill='#555'", log::number(tick), svg);
+  }
+  draw_curves(
+      curves,
+      [&](const Curve::Sample &at)
+      {
+        return Curve::Sample{x + axis.pixel(at.y) * std::cos(at.x),
+                             y - axis.pixel(at.y) * std::sin(at.x)};
+      },
+      svg);
+  return svg.str() + "</svg>\n";
+}
 
 std::string log_log_plot(const std::string &x_label, const std::string &y_label,
                          std::vector<Curve> curves)
@@ -164,12 +285,9 @@ std::string log_log_plot(const std::string &x_label, const std::string &y_label,
   const LogAxis x_axis(curves, &Curve::Sample::x, left, right);
   const LogAxis y_axis(curves, &Curve::Sample::y, bottom, top);
   std::ostringstream svg;
-  svg << std::fixed << std::setprecision(1) << "<svg role='img' viewBox='0 0 " << image_width << ' '
-      << legend_top + n_drawn * line_height << "' font-family='sans-serif' font-size='12'>\n<title>"
-      << markup_escaped(y_label + " against " + x_label) << "</title>\n";
+  open_plot(y_label + " against " + x_label, n_drawn, svg);
   draw_frame(x_axis, y_axis, svg);
-  draw_text((left + right) / 2, bottom + 36, "text-anchor='middle'", x_label, svg);
-  draw_text(-(top + bottom) / 2, 14, "text-anchor='middle' transform='rotate(-90)'", y_label, svg);
+  draw_labels(x_label, y_label, svg);
 
   double legend_y = legend_top;
   for (unsigned c = 0; c < curves.size(); ++c)

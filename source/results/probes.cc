@@ -1,5 +1,7 @@
+#include <kerf/geometry/box_tree.h>
 #include <kerf/results/measures.h>
 
+#include "lines.h"
 #include "samples.h"
 
 namespace kerf
@@ -10,13 +12,43 @@ namespace
 template <int dim, typename Visit>
 void locate(const Mesh<dim> &mesh, const std::vector<Coordinates> &probes, const Visit &visit)
 {
+  std::vector<Box> boxes;
+  boxes.reserve(probes.size());
+  for (const Coordinates &probe : probes)
+    boxes.push_back({probe, probe});
+  const geometry::BoxTree tree(boxes);
   for (unsigned c = 0; c < mesh.n_owned_cells() && !probes.empty(); ++c)
   {
     const Cell<dim> cell = mesh.cell(c);
-    for (unsigned p = 0; p < probes.size(); ++p)
-      if (const Point<dim> unit = cell.to_unit(to_point<dim>(probes[p])); cell.contains(unit, 1e-9))
-        visit(p, cell, unit);
+    double reach = 1e-6 * cell.diameter();
+    tree.search(cell.bounding_box(), reach,
+                [&](const unsigned p)
+                {
+                  if (const Point<dim> unit = cell.to_unit(to_point<dim>(probes[p]));
+                      cell.contains(unit, 1e-9))
+                    visit(p, cell, unit);
+                });
   }
+}
+
+/// A point on a wall, as far as six digits can put it there, counts as in the solid.
+template <int dim>
+unsigned material_of_probe(const CutMesh<dim> &cuts, const Cell<dim> &cell,
+                           const Coordinates &point)
+{
+  const std::string region = cuts.mesh.region_name(cell.index);
+  const auto is_void = [&](const unsigned m) { return cuts.regions.problem.materials[m].is_void; };
+  const unsigned own = cuts.regions.material_at(point, region);
+  const Box box = cuts.mesh.bounding_box();
+  for (unsigned side = 0; side < 2 * dim && is_void(own); ++side)
+  {
+    Coordinates beside = point;
+    beside[side / 2] += (side % 2 == 0 ? -1e-6 : 1e-6) * geometry::norm(geometry::sides(box));
+    if (const unsigned other = cuts.regions.material_at(geometry::clamp(beside, box), region);
+        !is_void(other))
+      return other;
+  }
+  return own;
 }
 } // namespace
 
@@ -34,16 +66,22 @@ void check_probes(const Mesh<dim> &mesh, const OutputSettings &output)
 template <int dim>
 std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
 {
+  return measure_points(solution, solution.problem().output.probes);
+}
+
+template <int dim>
+std::vector<ProbeRecord> measure_points(const Solution<dim> &solution,
+                                        const std::vector<Coordinates> &probes)
+{
   const Problem &problem = solution.problem();
   const CutMesh<dim> &cuts = solution.discretization.cuts;
-  const std::vector<Coordinates> &probes = problem.output.probes;
   const unsigned n_materials = problem.materials.size();
 
   // For each probe and material: how many cells have it, whether it is there, and the sums of the
-  // value, the temperature and the stress.
+  // value, the temperature, the stress and its von Mises value.
   const unsigned n_values = problem.n_components();
   const Table no_stress = recorded_stress(problem, State<dim>());
-  const std::size_t width = 3 + n_values + no_stress.size() * no_stress.front().size();
+  const std::size_t width = 4 + n_values + no_stress.size() * no_stress.front().size();
   std::vector<double> sums(probes.size() * n_materials * width);
   const auto sums_of = [&](std::size_t p, unsigned m)
   { return &sums[(p * n_materials + m) * width]; };
@@ -51,8 +89,7 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
   const auto add_cell = [&](const unsigned p, const Cell<dim> &cell, const Point<dim> &unit)
   {
     solution.discretization.select(cell, element);
-    const unsigned material =
-        cuts.regions.material_at(probes[p], cuts.mesh.region_name(cell.index));
+    const unsigned material = material_of_probe(cuts, cell, probes[p]);
     const CutCell<dim> &cut = cuts[cell.index];
     // The cut's picture of the materials can differ from the level sets' by a hair.
     unsigned index = cuts.piece_at(cell, unit);
@@ -77,6 +114,7 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
       for (const Numbers &row : recorded_stress(problem, state))
         for (const double entry : row)
           *sum++ += entry;
+      *sum += von_mises(spatial_stress(problem, state));
     }
   };
   parallel::together([&] { locate(cuts.mesh, probes, add_cell); });
@@ -91,6 +129,8 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
       material = rank(m) > rank(material) ? m : material;
     ProbeRecord &record = records.emplace_back();
     record.point.assign(probes[p].begin(), probes[p].begin() + dim);
+    if (sums_of(p, material)[0] == 0)
+      continue;
     record.material = problem.materials[material].name;
     if (problem.materials[material].is_void)
       continue;
@@ -102,12 +142,18 @@ std::vector<ProbeRecord> measure_probes(const Solution<dim> &solution)
     record.stress = no_stress;
     for (Numbers &row : record.stress)
       std::generate(row.begin(), row.end(), std::ref(next));
+    if (problem.physics == Physics::elasticity)
+      record.von_mises = next();
   }
   return records;
 }
 
 template void check_probes(const Mesh<2> &, const OutputSettings &);
 template void check_probes(const Mesh<3> &, const OutputSettings &);
+template std::vector<ProbeRecord> measure_points(const Solution<2> &,
+                                                 const std::vector<Coordinates> &);
+template std::vector<ProbeRecord> measure_points(const Solution<3> &,
+                                                 const std::vector<Coordinates> &);
 template std::vector<ProbeRecord> measure_probes(const Solution<2> &);
 template std::vector<ProbeRecord> measure_probes(const Solution<3> &);
 } // namespace kerf

@@ -125,17 +125,17 @@ private:
 };
 } // namespace
 
-std::vector<const Formula *> varying_data(const Problem &problem)
+std::vector<const Formula *> varying_data(const Problem &problem,
+                                          const std::vector<const Condition *> &conditions)
 {
   std::vector<const Formula *> formulas{&problem.temperature};
   for (const Material &material : problem.materials)
     formulas.insert(formulas.end(),
                     {&material.source, &material.eigenstrain, &material.eigenstrain_out_of_plane,
                      &material.thermal_expansion, &material.moduli, &material.anisotropic_moduli,
-                     &material.axes.directions, &material.surface.wall.load,
-                     &material.surface.wall.convection});
-  for (const auto &[name, condition] : problem.boundaries)
-    formulas.insert(formulas.end(), {&condition.load, &condition.convection});
+                     &material.axes.directions});
+  for (const Condition *condition : conditions)
+    formulas.insert(formulas.end(), {&condition->load, &condition->convection});
   formulas.erase(std::remove_if(formulas.begin(), formulas.end(),
                                 [](auto *each) { return each->is_constant(); }),
                  formulas.end());

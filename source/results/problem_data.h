@@ -33,7 +33,8 @@ template <int dim>
 using DatumVisit = std::function<void(const Datum<dim> &, const std::function<DatumCost()> &)>;
 
 /// The formulas that for_each_datum() may visit.
-std::vector<const Formula *> varying_data(const Problem &problem);
+std::vector<const Formula *> varying_data(const Problem &problem,
+                                          const std::vector<const Condition *> &conditions);
 
 /// Visits all that varies in the owned cells. Collective.
 template <int dim>

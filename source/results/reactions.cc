@@ -2,6 +2,7 @@
 #include <kerf/results/measures.h>
 
 #include "system/embedding.h"
+#include "system/surface_sections.h"
 
 namespace kerf
 {
@@ -17,12 +18,9 @@ class Reactions
 public:
   explicit Reactions(const Solution<dim> &solution)
       : solution(solution), discretization(solution.discretization),
-        numbering(*discretization.numbering), names(discretization.cuts.mesh.boundary_names()),
-        n_boundaries(names.size()), estimates(numbering.size()), scratch(numbering.size())
+        numbering(*discretization.numbering), names(discretization.sections->names),
+        supports(names.size()), estimates(numbering.size()), scratch(numbering.size())
   {
-    for (const Material &material : solution.problem().materials)
-      names.push_back(material.name);
-    supports.resize(names.size());
   }
 
   std::map<std::string, Numbers> measure(const LinearSystem &system)
@@ -95,23 +93,12 @@ private:
       support.force[c] += discretization.unity(unknown / block) * force;
   }
 
-  /// A wall goes by the name of the material whose surface it is.
-  unsigned support_of(const Boundary<dim> &boundary) const
-  {
-    if (boundary.face != none)
-      return discretization.cuts.mesh.boundary(boundary.part.cell.index, boundary.face);
-    unsigned material = 0;
-    while (&solution.problem().materials[material].surface.wall != &boundary.condition)
-      ++material;
-    return n_boundaries + material;
-  }
-
   void add(const Element<dim> &element, const Boundary<dim> &boundary)
   {
     const bool has_convection = boundary.condition.convection.given();
     if (!boundary.has_fixed() && !has_convection)
       return;
-    Support &support = supports[support_of(boundary)];
+    Support &support = supports[boundary.section];
     support.exists = true;
     const Part<dim> &part = boundary.part;
     const Rule<dim> &rule = boundary.rule;
@@ -175,8 +162,7 @@ private:
   const Solution<dim> &solution;
   const Discretization<dim> &discretization;
   const Numbering &numbering;
-  std::vector<std::string> names;
-  unsigned n_boundaries;
+  const std::vector<std::string> &names;
   std::vector<Support> supports;
   Vector estimates; ///< Of each fixed unknown's residual, from the traction on all of its supports.
   Vector scratch;

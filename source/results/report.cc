@@ -7,6 +7,9 @@
 #include <kerf/results/report.h>
 #include <kerf/results/tables.h>
 
+#include "charts.h"
+#include "scene.h"
+
 #include <algorithm>
 
 namespace kerf
@@ -32,6 +35,14 @@ th:first-child, td:first-child { text-align: left; }
 tr:nth-child(odd) td { background: #f5f5f5; }
 li { color: #9a4a00; }
 svg { width: 30rem; max-width: 100%; vertical-align: top; }
+figure { display: inline-block; max-width: 100%; margin: 0; vertical-align: top; }
+figure svg { width: 100%; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
+figure text { font-size: 13px; font-weight: 600; stroke: #fff; stroke-width: 3px; paint-order: stroke; }
+figcaption { text-align: center; color: #555; }
+.keys span { margin-right: 1.2rem; display: inline-block; }
+.keys i { display: inline-block; width: 0.9em; height: 0.9em; margin-right: 0.35em;
+          border: 1px solid #888; vertical-align: -0.1em; print-color-adjust: exact; }
+.keys i.band { margin: 0; border: none; }
 </style>
 )";
 
@@ -128,13 +139,17 @@ std::string report_html(const Problem &problem, const std::vector<Record> &recor
   const std::string name = std::filesystem::path(problem.origin.file).filename().string();
   std::string html = head + element("title", "kerf: " + name) + element("h1", name);
   html += element("p", description_of(problem)) + warnings_html();
-  html += tables_html(run_tables(problem, records)) + convergence_html(problem, records);
   for (const Series &series : by_method(records))
   {
     const Record &last = *series.back();
     html += element("h2", last.method + ", cycle " + std::to_string(last.cycle));
-    html += tables_html(detail_tables(problem, last));
+    html += scene_html(problem, last) + element("h3", "Numbers") +
+            tables_html(detail_tables(problem, last));
+    html +=
+        directions_html(problem, last) + lines_html(problem, last) + histograms_html(problem, last);
   }
+  html += element("h2", "Cycles") + tables_html(run_tables(problem, records)) +
+          convergence_html(problem, records);
   html += element("h2", "Parameters as used") + element("pre", problem.parameters_as_used);
   return html + "</html>\n";
 }

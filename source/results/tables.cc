@@ -151,6 +151,63 @@ TextTable material_table(const Problem &problem, const Record &record)
                        {"material", "volume", "volume fraction", "surface", "max von Mises"}, rows);
 }
 
+std::string place_text(const Numbers &point)
+{
+  std::string text;
+  for (const double coordinate : point)
+    text += (text.empty() ? "" : ", ") + log::number(coordinate);
+  return text;
+}
+
+TextTable peak_table(const Record &record)
+{
+  std::vector<Row> rows;
+  for (const MaterialRecord &material : record.materials)
+  {
+    const auto add =
+        [&](const std::string &kind, const std::optional<Peak> &peak, const Trend trend)
+    {
+      if (peak && !peak->point.empty())
+        rows.push_back(
+            {material.name, kind, text_of(peak->value), place_text(peak->point), name_of(trend)});
+    };
+    add("von Mises", Peak{material.max_von_mises.value_or(0), material.max_von_mises_at},
+        material.trend);
+    add("von Mises", material.settled_peak, Trend::settled);
+    add("normal traction", material.max_normal_traction, Trend::unknown);
+    add("shear traction", material.max_shear_traction, Trend::unknown);
+  }
+  return compact_table("Peaks", {"material", "of", "value", "at", "under refinement"}, rows);
+}
+
+TextTable statistics_table(const Problem &problem, const Record &record)
+{
+  TextTable table{problem.physics == Physics::diffusion ? "Size of the flux, by volume"
+                                                        : "Von Mises stress, by volume",
+                  {"material", "mean", "deviation", "p50", "p95", "p99"},
+                  {}};
+  for (const MaterialRecord &material : record.materials)
+    if (const std::optional<Statistics> &found = material.statistics)
+      add_numbers({found->mean, found->deviation, found->p50, found->p95, found->p99},
+                  table.rows.emplace_back(Row{material.name}));
+  return table;
+}
+
+TextTable goal_table(const Problem &problem, const std::vector<Record> &records)
+{
+  const Refinement::Goal goal = problem.refinement.goal;
+  const bool is_tensor = goal == Refinement::Goal::tensor;
+  TextTable table{is_tensor ? "Relative error of the tensor" : "Relative error at the probes",
+                  {"method", "cycle", estimate_name},
+                  {}};
+  for (const Record &record : records)
+    if (goal != Refinement::Goal::energy)
+      table.rows.push_back(
+          {record.method, std::to_string(record.cycle),
+           formatted(is_tensor ? record.tensor_estimate : record.probe_estimate, std::scientific)});
+  return table;
+}
+
 TextTable mean_stress_table(const Problem &problem, const Record &record)
 {
   TextTable table{"Means", {"material"}, {}};
@@ -167,7 +224,28 @@ TextTable reaction_table(const Problem &problem, const Record &record)
   add_value_headings(problem, problem.physics == Physics::diffusion ? "inflow" : "force",
                      table.headings);
   for (const auto &[boundary, reaction] : record.reactions)
-    add_numbers(reaction, table.rows.emplace_back(Row{boundary}));
+  {
+    Row &row = table.rows.emplace_back(Row{boundary});
+    add_numbers(reaction, row);
+    const auto area = record.support_areas.find(boundary);
+    row.push_back(area == record.support_areas.end() ? "" : text_of(area->second));
+  }
+  table.headings.emplace_back("area");
+  return compact_table(table.title, table.headings, table.rows);
+}
+
+TextTable load_table(const Problem &problem, const std::string &title,
+                     const std::map<std::string, LoadRecord> &loads)
+{
+  TextTable table{title, {"boundary"}, {}};
+  add_value_headings(problem, problem.physics == Physics::diffusion ? "inflow" : "force",
+                     table.headings);
+  table.headings.emplace_back("area");
+  for (const auto &[boundary, load] : loads)
+  {
+    add_numbers(load.resultant, table.rows.emplace_back(Row{boundary}));
+    table.rows.back().push_back(text_of(load.area));
+  }
   return table;
 }
 
@@ -185,7 +263,7 @@ TextTable probe_table(const Problem &problem, const Record &record)
   add_value_headings(problem, "u", headings);
   const std::size_t first_stress_column = headings.size();
   add_stress_headings(problem, headings);
-  headings.emplace_back("temperature");
+  headings.insert(headings.end(), {"von Mises", "temperature"});
 
   std::vector<Row> rows;
   for (const ProbeRecord &probe : record.probes)
@@ -197,6 +275,7 @@ TextTable probe_table(const Problem &problem, const Record &record)
     add_numbers(probe.value, row);
     row.resize(first_stress_column); // A void has no value.
     add_stress(problem, probe.stress, row);
+    row.push_back(text_of(probe.von_mises));
     row.push_back(text_of(probe.temperature));
   }
   return compact_table("Probes", headings, rows);
@@ -214,6 +293,24 @@ std::vector<Series> by_method(const std::vector<Record> &records)
     (series == all.end() ? all.emplace_back() : *series).push_back(&record);
   }
   return all;
+}
+
+std::string name_of(const Trend trend)
+{
+  switch (trend)
+  {
+  case Trend::unknown:
+    return "";
+  case Trend::at_support:
+    return "at a support's edge: may keep growing";
+  case Trend::unsettled:
+    return "unsettled";
+  case Trend::settled:
+    return "settled";
+  case Trend::singular:
+    return "singular";
+  }
+  return {};
 }
 
 std::vector<std::string> stress_components(const Problem &problem)
@@ -253,13 +350,21 @@ std::optional<double> error_named(const std::string &name, const Record &record)
 
 std::vector<TextTable> run_tables(const Problem &problem, const std::vector<Record> &records)
 {
-  return without_empty({size_table(records), error_table(problem.dimension, records)});
+  return without_empty(
+      {size_table(records), error_table(problem.dimension, records), goal_table(problem, records)});
 }
 
 std::vector<TextTable> detail_tables(const Problem &problem, const Record &record)
 {
-  std::vector<TextTable> tables{material_table(problem, record), mean_stress_table(problem, record),
-                                reaction_table(problem, record), heat_table(record),
+  std::vector<TextTable> tables{material_table(problem, record),
+                                peak_table(record),
+                                mean_stress_table(problem, record),
+                                statistics_table(problem, record),
+                                load_table(problem, "Loads", record.loads),
+                                reaction_table(problem, record),
+                                load_table(problem.conduction ? *problem.conduction : problem,
+                                           "Heat loads", record.heat_loads),
+                                heat_table(record),
                                 probe_table(problem, record)};
   if (record.axial_strain)
     tables.push_back({"Free ends", {"", "zz"}, {{"strain", text_of(record.axial_strain)}}});

@@ -6,6 +6,7 @@
 
 #include "input/expression_locality.h"
 #include "problem_data.h"
+#include "system/surface_sections.h"
 
 namespace kerf
 {
@@ -186,7 +187,8 @@ template <int dim>
 WildData::WildData(const Discretization<dim> &discretization, const Loading<dim> *loading)
     : energies(discretization.cuts.mesh.n_owned_cells()), volumes(energies.size())
 {
-  const std::vector<const Formula *> formulas = varying_data(discretization.problem());
+  const std::vector<const Formula *> formulas =
+      varying_data(discretization.problem(), discretization.sections->conditions);
   if (formulas.empty())
     return;
   const auto index_of = [&](const Datum<dim> &datum)

@@ -5,6 +5,7 @@
 #include "embedding.h"
 #include "method/material_laws.h"
 #include "structure.h"
+#include "surface_sections.h"
 
 namespace kerf
 {
@@ -85,6 +86,7 @@ Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> 
       conditions(conditions_of(problem(), cuts.mesh.boundary_names())),
       block_size(block_size_of(fields, structure, problem().n_components()))
 {
+  sections = std::make_shared<SurfaceSections<dim>>(cuts, problem(), conditions);
   if (const auto *element = dynamic_cast<const HasElementFields<dim> *>(&method))
     element_numbers = element->number(cuts);
   find_faces();
@@ -99,8 +101,8 @@ Discretization<dim>::Discretization(const CutMesh<dim> &cuts, const Method<dim> 
 template <int dim>
 Discretization<dim>::Discretization(const Discretization &finer, const unsigned degree)
     : cuts(finer.cuts), method(finer.method), fields(finer.fields), faces(finer.faces),
-      laws(finer.laws), structure(finer.structure), conditions(finer.conditions),
-      block_size(finer.block_size)
+      laws(finer.laws), structure(finer.structure), sections(finer.sections),
+      conditions(finer.conditions), block_size(finer.block_size)
 {
   Assert(fields.size() == 1 && fields.front().location == Field::Location::nodes,
          dealii::ExcMessage("Only a single field on nodes has lower degrees."));
@@ -242,28 +244,12 @@ void Discretization<dim>::for_each_boundary(
     const Cell<dim> &cell, const Element<dim> &element,
     const std::function<void(const Boundary<dim> &)> &visit) const
 {
-  for (unsigned face = 0; face < cell.n_faces(); ++face)
-    if (const unsigned boundary = cuts.mesh.boundary(cell.index, face); boundary != none)
-      for (const Part<dim> &part : element.parts)
-        visit({part, part.piece.faces[face], face, *conditions[boundary]});
-
-  const CutCell<dim> &cut = cuts[cell.index];
-  for (unsigned p = 0; p < cut.patches.size(); ++p)
+  const auto visit_share = [&](const typename SurfaceSections<dim>::Share &share)
   {
-    const Patch<dim> &patch = cut.patches[p];
-    const Part<dim> *inside = element.part_at(cut.sides[p][0]);
-    const Part<dim> *outside = element.part_at(cut.sides[p][1]);
-    const Condition &wall = problem().materials[patch.inside].surface.wall;
-    if (inside != nullptr && outside == nullptr)
-      visit({*inside, patch.rule, none, wall});
-    else if (inside == nullptr && outside != nullptr)
-    {
-      Rule<dim> reversed = patch.rule;
-      for (Tensor<1, dim> &normal : reversed.normals)
-        normal = -normal;
-      visit({*outside, reversed, none, wall});
-    }
-  }
+    visit({*element.part_at(share.whole.piece), share.rule, share.whole.face,
+           *sections->conditions[share.section], share.section, share.is_partial});
+  };
+  sections->for_each_share(cell, std::ref(visit_share));
 }
 
 template <int dim>

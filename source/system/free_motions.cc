@@ -18,7 +18,7 @@ bool is_plainly_held(const Problem &problem)
     return std::count(fixed.begin(), fixed.begin() + problem.n_components(), false) == 0 &&
            (boundary.first != "all" || problem.boundaries.size() <= 2 * std::size_t{dim});
   };
-  return Bodies<dim>::plainly_one(problem) &&
+  return Bodies<dim>::plainly_one(problem) && problem.patches.empty() &&
          std::any_of(problem.boundaries.begin(), problem.boundaries.end(), is_clamped);
 }
 

@@ -22,4 +22,11 @@ struct Curve
 /// not positive are left out; if none remains, the result is empty.
 std::string log_log_plot(const std::string &x_label, const std::string &y_label,
                          std::vector<Curve> curves);
+
+/// Likewise with linear axes that include 0. A curve has a gap where it is NaN.
+std::string linear_plot(const std::string &x_label, const std::string &y_label,
+                        const std::vector<Curve> &curves);
+
+/// Likewise for lengths y, which are not negative, in the directions x.
+std::string polar_plot(const std::string &label, const std::vector<Curve> &curves);
 } // namespace kerf

@@ -73,6 +73,7 @@ struct ProbeRecord
   Numbers value;                          ///< Empty in a void.
   Table stress;                           ///< Empty in a void.
   std::optional<double> temperature = {}; ///< In thermoelasticity.
+  std::optional<double> von_mises = {};
 };
 
 struct Seconds

@@ -28,6 +28,8 @@ std::vector<std::string> error_names(const std::vector<Record> &records);
 /// The relative error or estimate that goes by one of error_names(), if @p record has it.
 std::optional<double> error_named(const std::string &name, const Record &record);
 
+std::string name_of(Trend trend);
+
 /// The components of a stress in Voigt's order, or those of a flux.
 std::vector<std::string> stress_components(const Problem &problem);
 

@@ -2,7 +2,7 @@
 
 #include <kerf/cut/flat_cut.h>
 
-#include "cut/partition.h"
+#include "partition.h"
 
 namespace kerf
 {
@@ -32,7 +32,8 @@ public:
   }
 
   /// @p functions are given at the vertices of @p whole.
-  void add(const Simplex<dim> &whole, const std::vector<Values> &functions, const PieceOf &piece_of)
+  void add(const Simplex<dim> &whole, const std::vector<Values> &functions, const PieceOf &piece_of,
+           const cut::Leaf *leaf = nullptr)
   {
     Tensor<2, dim> edges;
     for (unsigned d = 0; d < dim; ++d)
@@ -72,20 +73,22 @@ public:
       }
     for (const auto &[simplex, signs, function] : fragments)
       if (const unsigned piece = piece_of(signs, middle_of(simplex)); function != none)
-        add_facet(simplex, piece_of(signs | 1U << function, middle_of(simplex)), piece,
-                  slopes[function] * cell.inverse_jacobian);
+        add_facet({simplex, none, slopes[function] * cell.inverse_jacobian, leaf, function},
+                  piece_of(signs | 1U << function, middle_of(simplex)), piece);
       else if (piece < shards.of_pieces.size())
         shards.of_pieces[piece].push_back(simplex);
   }
 
 private:
-  void add_facet(const Simplex<dim> &simplex, const unsigned behind, const unsigned ahead,
-                 const Tensor<1, dim> &normal)
+  void add_facet(const typename Shards<dim>::Facet &facet, const unsigned behind,
+                 const unsigned ahead)
   {
     for (unsigned p = 0; p < cut.sides.size(); ++p)
       if (cut.sides[p] == std::array{behind, ahead} || cut.sides[p] == std::array{ahead, behind})
         shards.facets.push_back(
-            {simplex, p, (cut.sides[p][0] == behind ? 1 : -1) * normal / normal.norm()});
+            {facet.simplex, p,
+             (cut.sides[p][0] == behind ? 1 : -1) * facet.normal / facet.normal.norm(), facet.leaf,
+             facet.sheet});
   }
 
   const CutCell<dim> &cut;
@@ -115,13 +118,12 @@ std::vector<Simplex<dim>> simplices_of(const Box &box, const unsigned n)
 } // namespace
 
 template <int dim>
-Shards<dim>::Shards(const CutMesh<dim> &cuts, const Cell<dim> &cell, const unsigned n)
+Shards<dim>::Shards(const CutMesh<dim> &cuts, const Cell<dim> &cell, const unsigned n,
+                    const std::size_t most_leaves)
     : of_pieces(cuts[cell.index].pieces.size())
 {
   const CutCell<dim> &cut = cuts[cell.index];
   Splitter<dim> splitter(cut, cell, *this);
-  // Beyond this the leaves would swell the files, and a grid of samples stands in for them.
-  constexpr std::size_t most_leaves = dim == 2 ? 200 : 24;
   const bool is_sampled = !cut.partition || cut.partition->leaves.size() > most_leaves;
   if (is_sampled)
     for (const Simplex<dim> &simplex :
@@ -163,7 +165,7 @@ Shards<dim>::Shards(const CutMesh<dim> &cuts, const Cell<dim> &cell, const unsig
           for (unsigned v = 0; v <= dim; ++v)
             functions[s][v] =
                 leaf.sheets[s].value(leaf.from_cell(to_coordinates(simplex.vertices[v])));
-        splitter.add(simplex, functions, piece_of);
+        splitter.add(simplex, functions, piece_of, &leaf);
       }
     }
 
