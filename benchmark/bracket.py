@@ -109,7 +109,9 @@ def fillet_stresses(points: Array, stresses: Array) -> tuple[float, float]:
 
 def cpu_seconds(command: list[str], directory: Path) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(command, cwd=directory, check=True, capture_output=True)
+    process = subprocess.run(command, cwd=directory, check=False, capture_output=True, text=True)
+    if process.returncode != 0:
+        raise SystemExit(f"{command[0]} failed:\n{process.stdout[-500:]}{process.stderr[-500:]}")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 

@@ -165,6 +165,16 @@ def test_stl_part(kerf):
     assert run["reactions"]["zmin"] == pytest.approx([0, 0, weight], abs=1e-6)
 
 
+def test_bracket(kerf):
+    """Against CalculiX on the finest mesh of benchmark/bracket.py."""
+    run = kerf(COOKBOOK / "bracket.prm", NO_FIELDS).last
+    assert 2 * run["energy"] == pytest.approx(209.67, rel=5e-3)
+    assert run["probes"][0]["von_mises"] == pytest.approx(64.7, rel=0.02)
+    assert run["materials"]["aluminium"]["max_von_mises_trend"] == "singular"
+    x, y, _ = run["materials"]["aluminium"]["max_von_mises_at"]
+    assert np.hypot(x - 50, abs(y) - 10) == pytest.approx(4.5, abs=0.5)
+
+
 def test_drop(kerf):
     """A round drop stays at rest under the pressure of Young and Laplace."""
     result = kerf(COOKBOOK / "drop.prm", NO_FIELDS | {"Constants": "b=0.5"})
@@ -181,8 +191,9 @@ def test_sample_data_are_as_generated(tmp_path):
             assert np.allclose(new, kept, atol=1)
     for name in ("foam.tif", "electrode.tif", "grains.tif"):
         assert np.mean(tifffile.imread(tmp_path / name) != tifffile.imread(COOKBOOK / name)) < 1e-4
-    new, kept = (
-        np.fromfile(folder / "ring.stl", "(12,)<f4, u2", offset=84)["f0"]
-        for folder in (tmp_path, COOKBOOK)
-    )
-    assert np.allclose(new, kept, atol=1e-4)
+    for name in ("ring.stl", "bracket.stl", "bracket-pin.stl"):
+        new, kept = (
+            np.fromfile(folder / name, "(12,)<f4, u2", offset=84)["f0"]
+            for folder in (tmp_path, COOKBOOK)
+        )
+        assert np.allclose(new, kept, atol=1e-4)
