@@ -6,23 +6,12 @@
 #include <kerf/results/measures.h>
 #include <kerf/results/tables.h>
 
+#include "expected_memory.h"
 #include "results/cut_scene.h"
 #include "results/field_measures.h"
 
-#include <sys/resource.h>
-
 namespace kerf
 {
-namespace
-{
-double peak_memory_mb()
-{
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return parallel::sum(static_cast<double>(usage.ru_maxrss) / 1024);
-}
-} // namespace
-
 template <int dim>
 Analysis<dim>::Analysis(Plan<dim> &plan, std::shared_ptr<const Discretization<dim>> first,
                         Stopwatch &stopwatch, Record &record)

@@ -52,6 +52,12 @@ std::string gigabytes(const double bytes)
 }
 } // namespace
 
+bool has_certain_cycles(const Refinement &refinement)
+{
+  return refinement.strategy == Refinement::Strategy::uniform && !refinement.tolerance &&
+         !refinement.maximum_unknowns;
+}
+
 Size Capacity::foresee(const Space &space, const double cells, const double cut_cells) const
 {
   return {cells, cut_cells, cells * count_unknowns(space, problem.dimension).own};

@@ -6,6 +6,8 @@
 #include <kerf/input/suggestion.h>
 #include <kerf/method/loader.h>
 
+#include "check.h"
+
 namespace kerf
 {
 namespace
@@ -15,6 +17,7 @@ constexpr const char *usage =
 
 Usage:
   [mpirun -np N] kerf FILE.prm [--set 'Section/Entry=value']...
+  kerf --check FILE.prm [--set ...] reads and draws the problem, and foretells its size
   kerf --audit METHOD [--set ...]   checks a method on what it declares
   kerf --list-methods               the methods that are installed, and what each supports
   kerf --print-parameters           a commented parameter file that runs as it is
@@ -64,6 +67,7 @@ int execute(const std::vector<std::string> &arguments)
   std::vector<std::string> files;
   std::vector<std::string> overrides;
   std::vector<std::string> audited;
+  bool only_checks = false;
   for (auto argument = arguments.begin(); argument != arguments.end(); ++argument)
     if (const auto printer = printers.find(*argument); printer != printers.end())
     {
@@ -77,6 +81,8 @@ int execute(const std::vector<std::string> &arguments)
         throw InputError("--set needs an entry and its value, as in --set 'Mesh/Cells=64'.");
       overrides.push_back(*argument);
     }
+    else if (*argument == "--check")
+      only_checks = true;
     else if (*argument == "--audit")
     {
       if (++argument == arguments.end() || argument->rfind('-', 0) == 0)
@@ -87,7 +93,7 @@ int execute(const std::vector<std::string> &arguments)
       overrides.push_back(argument->substr(std::strlen("--set=")));
     else if (argument->rfind('-', 0) == 0)
     {
-      std::vector<std::string> flags{"--set", "--audit"};
+      std::vector<std::string> flags{"--set", "--check", "--audit"};
       for (const auto &entry : printers)
         flags.push_back(entry.first);
       throw InputError("there is no option " + *argument + ". " + suggestion(*argument, flags));
@@ -95,13 +101,15 @@ int execute(const std::vector<std::string> &arguments)
     else
       files.push_back(*argument);
 
+  if (only_checks && (files.size() != 1 || !audited.empty()))
+    throw InputError("--check takes one parameter file, as in: kerf --check FILE.prm.");
   if (!audited.empty() && audited.size() + files.size() > 1)
     throw InputError("--audit takes one method and no file, as in: kerf --audit METHOD.");
   if (!audited.empty())
     return audit(audited.front(), overrides) ? 0 : 1;
   if (files.size() != 1)
     throw InputError("give one parameter file, as in: kerf FILE.prm. See kerf --help.");
-  run_file(files.front(), overrides);
+  (only_checks ? check_file : run_file)(files.front(), overrides);
   return 0;
 }
 } // namespace kerf

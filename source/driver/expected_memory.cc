@@ -6,15 +6,12 @@
 
 namespace kerf
 {
-namespace
-{
-double bytes_so_far()
+double peak_memory_mb()
 {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return parallel::sum(static_cast<double>(usage.ru_maxrss) * 1024);
+  return parallel::sum(static_cast<double>(usage.ru_maxrss) / 1024);
 }
-} // namespace
 
 template <int dim>
 double expected_memory(const Discretization<dim> &discretization, const Plan<dim> &plan)
@@ -37,7 +34,7 @@ double expected_memory(const Discretization<dim> &discretization, const Plan<dim
   const double fill = plan.problem.solver.type != SolverSettings::Type::direct ? 0
                       : dim == 2 ? 140 * std::log2(unknowns + 1)
                                  : 250 * std::cbrt(unknowns);
-  return bytes_so_far() + 8 * entries + (130 + 100 * n_loads + fill) * unknowns;
+  return peak_memory_mb() * (1 << 20) + 8 * entries + (130 + 100 * n_loads + fill) * unknowns;
 }
 
 template <int dim>

@@ -4,6 +4,9 @@
 
 namespace kerf
 {
+/// The most that the ranks have held so far, summed. Collective.
+double peak_memory_mb();
+
 /// The peak, in bytes summed over the ranks, of a run that goes on to assemble and solve the first
 /// subproblem of @p plan on @p discretization. Collective.
 template <int dim>

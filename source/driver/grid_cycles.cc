@@ -2,13 +2,13 @@
 
 #include <kerf/base/log.h>
 #include <kerf/base/memory.h>
+#include <kerf/driver/capacity.h>
 #include <kerf/method/loader.h>
 
+#include "expected_memory.h"
 #include "goal.h"
 #include "grid/analyses.h"
 #include "results/cell_algebra.h"
-
-#include <sys/resource.h>
 
 namespace kerf
 {
@@ -70,8 +70,7 @@ public:
       check_capacity(cycle);
       log::show_progress(observer && grid_of(cells).n_cells() * problem.n_components() > 5e6);
       records.push_back(solve(cycle, cycle > 0 ? &records.back() : nullptr));
-      for (unsigned axis = 0; axis < problem.dimension; ++axis)
-        cells[axis] *= 2;
+      double_cells();
 
       const double estimate = estimate_of_goal(problem, records.back());
       const bool is_met = settings.tolerance && estimate <= *settings.tolerance;
@@ -98,7 +97,47 @@ public:
     }
   }
 
+  void survey(std::vector<Record> &records)
+  {
+    const double held_mb = peak_memory_mb();
+    check_capacity(0);
+    Record first;
+    first.method = name;
+    first.peak_memory_mb = held_mb + least_bytes() / (1 << 20);
+    grid::survey(grid_of(cells), map, method, first);
+    warn_of_absent_materials(first);
+    records.push_back(first);
+    if (problem.refinement.cycles == 1 || !has_certain_cycles(problem.refinement))
+      return;
+
+    Record last;
+    last.method = name;
+    while (last.cycle + 1 < problem.refinement.cycles)
+    {
+      double_cells();
+      check_capacity(++last.cycle);
+    }
+    last.cells = first.cells << (problem.dimension * last.cycle);
+    last.cut_cells = first.cut_cells << ((problem.dimension - 1) * last.cycle);
+    last.unknowns = last.cells * problem.n_components();
+    last.peak_memory_mb = held_mb + least_bytes() / (1 << 20);
+    records.push_back(last);
+  }
+
 private:
+  void double_cells()
+  {
+    for (unsigned axis = 0; axis < problem.dimension; ++axis)
+      cells[axis] *= 2;
+  }
+
+  /// A little below the measured peaks, so that what fits is never refused.
+  double least_bytes() const
+  {
+    return 1. * cells[0] * cells[1] * cells[2] *
+           (10 + problem.n_components() * (problem.homogenization ? 24 : 50));
+  }
+
   grid::Grid grid_of(const std::array<unsigned, 3> &counts) const
   {
     return {problem.dimension, problem.mesh.box, counts, problem.is_periodic()};
@@ -106,10 +145,8 @@ private:
 
   void check_capacity(const unsigned cycle) const
   {
-    // A little below the measured peaks, so that what fits is never refused.
     const double n_cells = 1. * cells[0] * cells[1] * cells[2];
-    const double needed =
-        n_cells * (10 + problem.n_components() * (problem.homogenization ? 24 : 50));
+    const double needed = least_bytes();
     const double most_per_rank = std::numeric_limits<std::int32_t>::max();
     if (needed > bytes_within_reach || n_cells > most_per_rank * parallel::n_ranks())
       throw InputError(cycle == 0 ? problem.mesh.origin : problem.refinement.origin,
@@ -172,9 +209,7 @@ private:
       record.seconds.output += coarse->seconds.total;
       record.seconds.total += coarse->seconds.total;
     }
-    rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
-    record.peak_memory_mb = parallel::sum(static_cast<double>(usage.ru_maxrss) / 1024);
+    record.peak_memory_mb = peak_memory_mb();
     return record;
   }
 
@@ -260,6 +295,13 @@ void run_grid_cycles(const Problem &problem, const std::string &name, const Spac
                      const Observer &observer, Stopwatch &stopwatch, std::vector<Record> &records)
 {
   GridCycles(problem, name, method, stopwatch).run(observer, records);
+}
+
+void survey_grid_cycles(const Problem &problem, const std::string &name, const Space::Grid &method,
+                        std::vector<Record> &records)
+{
+  Stopwatch stopwatch;
+  GridCycles(problem, name, method, stopwatch).survey(records);
 }
 
 void advise_grid(const Problem &problem, const Record &record)

@@ -17,6 +17,11 @@ void check_suits_grid(const Problem &problem, const std::string &method);
 void run_grid_cycles(const Problem &problem, const std::string &name, const Space::Grid &method,
                      const Observer &observer, Stopwatch &stopwatch, std::vector<Record> &records);
 
+/// For check_file(): appends the first cycle, and the last if that is certain, each with the memory
+/// that it should take as its peak. Collective.
+void survey_grid_cycles(const Problem &problem, const std::string &name, const Space::Grid &method,
+                        std::vector<Record> &records);
+
 /// Says that a method on a grid would suit better, if most cells of @p record are cut and one that
 /// takes @p problem is installed.
 void advise_grid(const Problem &problem, const Record &record);

@@ -150,8 +150,7 @@ private:
   /// Uniform cycles that nothing will cut short are refused now, not after the last that fits.
   void check_capacity(Size next) const
   {
-    const bool is_certain = settings.strategy == Refinement::Strategy::uniform &&
-                            !settings.tolerance && !settings.maximum_unknowns;
+    const bool is_certain = has_certain_cycles(settings);
     for (unsigned later = cycle + 1; later < (is_certain ? settings.cycles : cycle + 2); ++later)
     {
       run.capacity.check(name, method.space, later, next);

@@ -1,5 +1,4 @@
 #include <kerf/base/log.h>
-#include <kerf/base/memory.h>
 #include <kerf/driver/refinement.h>
 #include <kerf/driver/run.h>
 #include <kerf/method/loader.h>
@@ -8,9 +7,9 @@
 #include <kerf/results/report.h>
 #include <kerf/results/terminal.h>
 
-#include "geometry/cell_sides.h"
 #include "geometry/image_box.h"
 #include "grid_cycles.h"
+#include "preparation.h"
 #include "results/lines.h"
 #include "results/output_folder.h"
 
@@ -22,43 +21,15 @@ template <int dim>
 std::vector<Record> run_methods(const Problem &problem, const Observer &observer)
 {
   Stopwatch stopwatch;
-  std::vector<std::pair<std::string, std::unique_ptr<Method<dim>>>> methods;
-  std::optional<Regions> regions;
-  const double bytes_per_rank = memory_within_reach() / parallel::n_ranks();
-  parallel::together(
-      [&]
-      {
-        bool cuts_cells = false;
-        for (const MethodChoice &choice : problem.methods)
-        {
-          const Plugin &plugin = Loader(problem.plugin_path).load(choice.name, choice.origin);
-          check_features(problem, plugin);
-          methods.emplace_back(plugin.name, plugin.make<dim>({problem, choice}));
-          if (methods.back().second->space.grid)
-            check_suits_grid(problem, plugin.name);
-          else
-            cuts_cells = true;
-        }
-        if (parallel::rank() == 0)
-          warn_of_geometry_at_sides(problem);
-        if (!cuts_cells)
-          return;
-        check_whole_images_fit(problem, bytes_per_rank);
-        regions.emplace(problem);
-      });
-
-  const Capacity capacity(problem);
-  for (const auto &[name, method] : methods)
-    if (!method->space.grid)
-      capacity.check(name, method->space, 0, capacity.foresee_first(method->space));
-
+  const Preparation<dim> prepared(problem);
   std::vector<Record> records;
-  for (const auto &[name, method] : methods)
+  for (const auto &[name, method] : prepared.methods)
     if (method->space.grid)
       run_grid_cycles(problem, name, *method->space.grid, observer, stopwatch, records);
     else
     {
-      run_cycles(name, *method, {*regions, capacity, observer, stopwatch, records});
+      run_cycles(name, *method,
+                 {*prepared.regions, *prepared.capacity, observer, stopwatch, records});
       advise_grid(problem, records.back());
     }
   return records;
@@ -87,13 +58,7 @@ std::vector<Record> run(const Problem &problem, const Observer &observer)
 
 void run_file(const std::filesystem::path &file, const std::vector<std::string> &overrides)
 {
-  Problem problem;
-  parallel::together(
-      [&]
-      {
-        problem = read_problem(file, overrides, options_of_plugin);
-        fit_box_to_image(problem);
-      });
+  const Problem problem = read_on_all_ranks(file, overrides);
   const OutputFolder folder(problem.output);
 
   const std::filesystem::path &directory = problem.output.directory;

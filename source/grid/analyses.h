@@ -26,4 +26,8 @@ struct Analysis
 /// These complete @p record but for its estimates. Collective.
 void analyse_cell(const Analysis &analysis, Record &record);
 void analyse_body(const Analysis &analysis, Record &record);
+
+/// Sets all of @p record that needs no solve, and refuses what the analyses would before they
+/// solve. Collective.
+void survey(const Grid &grid, PhaseMap &map, const Space::Grid &method, Record &record);
 } // namespace kerf::grid

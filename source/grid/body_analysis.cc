@@ -54,7 +54,41 @@ NodeField field_of(const LayerSource &source, const NodeLayout &layout)
       });
   return {layout, std::move(values), 1};
 }
+
+/// Measures the geometry and the loads, and refuses those that no support balances.
+void inspect(const Medium &medium, const BodyLoads &loads, const NodeField &external,
+             const SolidBodies &bodies, Record &record)
+{
+  const Problem &problem = medium.problem;
+  measure_geometry(medium, record);
+  loads.warn_of_idle_sections();
+  loads.measure(record);
+  if (const SolidBodies::Loose unbalanced = bodies.unbalanced(external.as_source(), most_imbalance);
+      unbalanced.n_bodies > 0)
+    throw InputError(problem.origin, "no support balances the loads on " +
+                                         pieces_text(unbalanced, problem.dimension) +
+                                         ". Add a Boundary that holds it, or take its load away.");
+  if (bodies.loose().n_bodies > 0)
+    log::warn("the supports leave a rigid motion, or in diffusion a constant, to " +
+              pieces_text(bodies.loose(), problem.dimension) + ". Its mean is taken as 0.");
+}
 } // namespace
+
+void survey(const Grid &grid, PhaseMap &map, const Space::Grid &method, Record &record)
+{
+  const Medium medium(grid, map, eigenstrains_of_body(map.problem), method);
+  if (map.problem.homogenization)
+    measure_geometry(medium, record);
+  else
+  {
+    const BodyLoads loads(medium);
+    inspect(
+        medium, loads,
+        field_of([&](const int k, double *layer) { loads.add_forces(k, layer); }, medium.layout),
+        SolidBodies(medium, loads.supports), record);
+  }
+  record.scene = draw_scene(medium);
+}
 
 void analyse_body(const Analysis &analysis, Record &record)
 {
@@ -66,21 +100,7 @@ void analyse_body(const Analysis &analysis, Record &record)
   const SolidBodies bodies(medium, loads.supports);
   const bool has_loose_bodies = bodies.loose().n_bodies > 0;
   if (!analysis.is_rough)
-  {
-    measure_geometry(medium, record);
-    loads.warn_of_idle_sections();
-    loads.measure(record);
-    if (const SolidBodies::Loose unbalanced =
-            bodies.unbalanced(external.as_source(), most_imbalance);
-        unbalanced.n_bodies > 0)
-      throw InputError(problem.origin,
-                       "no support balances the loads on " +
-                           pieces_text(unbalanced, problem.dimension) +
-                           ". Add a Boundary that holds it, or take its load away.");
-    if (has_loose_bodies)
-      log::warn("the supports leave a rigid motion, or in diffusion a constant, to " +
-                pieces_text(bodies.loose(), problem.dimension) + ". Its mean is taken as 0.");
-  }
+    inspect(medium, loads, external, bodies, record);
   analysis.book_time(record.seconds.setup);
 
   mix_cells(medium, analysis.method);

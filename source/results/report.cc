@@ -8,6 +8,7 @@
 #include <kerf/results/tables.h>
 
 #include "charts.h"
+#include "check_tables.h"
 #include "scene.h"
 
 #include <algorithm>
@@ -73,7 +74,7 @@ std::string tables_html(const std::vector<TextTable> &tables)
   return html;
 }
 
-std::string description_of(const Problem &problem)
+std::string description_of(const Problem &problem, const std::string &deed)
 {
   std::string text = problem.physics == Physics::diffusion ? "Diffusion"
                      : problem.conduction                  ? "Thermoelasticity"
@@ -86,7 +87,7 @@ std::string description_of(const Problem &problem)
   if (problem.homogenization)
     text += problem.cell_load ? ", a cell under one load" : ", homogenized";
   const unsigned n_ranks = parallel::n_ranks();
-  return text + ". Solved by kerf " + version + " on " + std::to_string(n_ranks) +
+  return text + ". " + deed + " by kerf " + version + " on " + std::to_string(n_ranks) +
          (n_ranks == 1 ? " rank." : " ranks.");
 }
 
@@ -132,13 +133,27 @@ std::string convergence_html(const Problem &problem, const std::vector<Record> &
                           std::to_string(problem.dimension) + ".") +
          plots;
 }
+
+std::string page_html(const Problem &problem, const std::string &deed, const std::string &contents)
+{
+  const std::string name = std::filesystem::path(problem.origin.file).filename().string();
+  return head + element("title", "kerf: " + name) + element("h1", name) +
+         element("p", description_of(problem, deed)) + warnings_html() + contents +
+         element("h2", "Parameters as used") + element("pre", problem.parameters_as_used) +
+         "</html>\n";
+}
 } // namespace
+
+std::string check_html(const Problem &problem, const std::vector<Record> &records)
+{
+  return page_html(problem, "Checked",
+                   scene_html(problem, records.front()) + element("h3", "Numbers") +
+                       tables_html(check_tables(problem, records)));
+}
 
 std::string report_html(const Problem &problem, const std::vector<Record> &records)
 {
-  const std::string name = std::filesystem::path(problem.origin.file).filename().string();
-  std::string html = head + element("title", "kerf: " + name) + element("h1", name);
-  html += element("p", description_of(problem)) + warnings_html();
+  std::string html;
   for (const Series &series : by_method(records))
   {
     const Record &last = *series.back();
@@ -150,7 +165,6 @@ std::string report_html(const Problem &problem, const std::vector<Record> &recor
   }
   html += element("h2", "Cycles") + tables_html(run_tables(problem, records)) +
           convergence_html(problem, records);
-  html += element("h2", "Parameters as used") + element("pre", problem.parameters_as_used);
-  return html + "</html>\n";
+  return page_html(problem, "Solved", html);
 }
 } // namespace kerf

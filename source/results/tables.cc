@@ -144,9 +144,10 @@ TextTable material_table(const Problem &problem, const Record &record)
   std::vector<Row> rows;
   rows.reserve(record.materials.size());
   for (const MaterialRecord &material : record.materials)
-    rows.push_back({material.name, text_of(material.volume),
-                    problem.homogenization ? text_of(material.volume / total) : "",
-                    text_of(material.surface), text_of(material.max_von_mises)});
+    rows.push_back(
+        {material.name, text_of(material.volume),
+         problem.homogenization || !record.energy ? text_of(material.volume / total) : "",
+         text_of(material.surface), text_of(material.max_von_mises)});
   return compact_table("Materials",
                        {"material", "volume", "volume fraction", "surface", "max von Mises"}, rows);
 }

@@ -1,6 +1,8 @@
 #include <kerf/results/tables.h>
 #include <kerf/results/terminal.h>
 
+#include "check_tables.h"
+
 #include <algorithm>
 
 namespace kerf
@@ -48,6 +50,11 @@ std::string text_of(const std::vector<TextTable> &tables)
 std::string table_of(const Problem &problem, const std::vector<Record> &records)
 {
   return text_of(run_tables(problem, records));
+}
+
+std::string check_text(const Problem &problem, const std::vector<Record> &records)
+{
+  return text_of(check_tables(problem, records));
 }
 
 std::string summary_of(const Problem &problem, const std::vector<Record> &records)

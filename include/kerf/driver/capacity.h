@@ -13,6 +13,9 @@ struct Size
   double unknowns = 0;
 };
 
+/// Whether each of the cycles will be solved, and will halve every cell.
+bool has_certain_cycles(const Refinement &refinement);
+
 /// Refuses solves that are too large for the machine, before they are allocated.
 class Capacity
 {
@@ -29,9 +32,10 @@ public:
   /// Throws an InputError unless a solve of @p size fits; it is that of @p cycle.
   void check(const std::string &method, const Space &space, unsigned cycle, const Size &size) const;
 
-private:
+  /// The least memory that a solve of @p size takes, beyond that of the program itself.
   double bytes_for(const Space &space, const Size &size) const;
 
+private:
   const Problem &problem;
   double bytes;
 };
