@@ -92,10 +92,13 @@ private:
         {
           Tensor<1, dim> gap = sample.point - other.point;
           for (unsigned d = 0; d < dim && problem.is_periodic(); ++d)
-            gap[d] = std::remainder(gap[d], problem.mesh.box.upper[d] - problem.mesh.box.lower[d]);
+            if (const double period = problem.mesh.box.upper[d] - problem.mesh.box.lower[d];
+                2 * std::abs(gap[d]) > period)
+              gap[d] -= std::copysign(period, gap[d]);
+          if (gap.norm_square() >= nearest)
+            continue;
           const Tensor<1, dim> across = sample.normal - other.normal;
-          if (const double behind = gap * across / across.norm();
-              gap.norm_square() < nearest && behind > -1e-10 * reach)
+          if (const double behind = gap * across / across.norm(); behind > -1e-10 * reach)
           {
             nearest = gap.norm_square();
             depth = std::max(behind, 1e-12 * reach);

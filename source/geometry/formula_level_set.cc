@@ -34,7 +34,7 @@ public:
     formula.evaluate(dim, n_points, points, nullptr, values);
   }
 
-  Bounds bounds(const Box &box) const override { return formula[0].bounds(box); }
+  Bounds bounds(const Box &box) const override { return outliner.bounds(box); }
 
   void curvatures(const std::size_t n_points, const double *points, double *values) const override
   {

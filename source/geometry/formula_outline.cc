@@ -254,7 +254,7 @@ Outline::Node FormulaOutliner::describe(const Box &box, const Outline::Node insi
   if (!outline.is_coarse)
   {
     Walk walk(*this, box, outline);
-    if (const Outline::Node first = walk.decide({formula[0]}, inside, outside); !walk.has_failed)
+    if (const Outline::Node first = walk.decide({terms.in(box)}, inside, outside); !walk.has_failed)
       return first;
   }
   return outline.test(outline.add(sheet_of(formula[0], outline.dim)), inside, outside);

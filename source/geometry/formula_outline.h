@@ -2,6 +2,7 @@
 
 #include <kerf/input/formula.h>
 
+#include "local_terms.h"
 #include "outline.h"
 
 #include <map>
@@ -13,7 +14,11 @@ namespace kerf::geometry
 class FormulaOutliner
 {
 public:
-  explicit FormulaOutliner(Formula formula) : formula(std::move(formula)) {}
+  explicit FormulaOutliner(Formula formula) : formula(std::move(formula)), terms(this->formula[0])
+  {
+  }
+
+  Bounds bounds(const Box &box) const { return terms.in(box).bounds(box); }
 
   /// See LevelSet::describe().
   Outline::Node describe(const Box &box, Outline::Node inside, Outline::Node outside,
@@ -25,6 +30,7 @@ private:
   Sheet sheet_of(const Expression &term, unsigned dim) const;
 
   Formula formula;
+  LocalTerms terms;
   mutable std::map<const Expression::Node *, Formula> compiled; ///< Cells share their terms.
 };
 } // namespace kerf::geometry

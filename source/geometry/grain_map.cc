@@ -305,14 +305,17 @@ public:
     }
   }
 
+  /// What earlier materials take does not count, so that nothing seems to be left between two.
   Bounds bounds(const Box &box) const override
   {
     Bounds result{0, -std::numeric_limits<double>::min()};
     for (const unsigned grain : map.grains_in(box))
       if (map[grain].material == material)
         result.lower = -infinity;
-      else
+      else if (map[grain].material > material)
         result.upper = infinity;
+    if (result.lower == 0)
+      result.upper = infinity;
     return result;
   }
 

@@ -129,6 +129,8 @@ public:
       result.lower = std::min(result.lower, lower);
       deepest_points.push_back(clamp(axis_point_near(*shape, box), box));
     }
+    if (constexpr std::size_t most_compared = 32; rivals.shapes.size() > most_compared)
+      return result; // Each would be compared with all.
     const auto value = [&](const std::size_t i, const Coordinates &point)
     { return signed_distance(*rivals.shapes[i].first, point); };
     const auto winner = least_throughout(dim, box, std::move(deepest_points), rivals.shapes.size(),
