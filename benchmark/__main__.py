@@ -8,7 +8,7 @@ from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
-from . import cell_races, races, voxel_costs
+from . import against_release, cell_races, races, voxel_costs
 from .costs import Costs
 from .results import Findings, draw, report
 from .runs import BUILD, DIRECTORY, FANS, PYTHON_OF, SCRATCH, RunError, output_of
@@ -24,7 +24,7 @@ COSTS: dict[str, Callable[[Costs], Findings]] = {
     "large-scan": lambda costs: voxel_costs.large_scan(2 * (128 * costs.cells // 48)),
     "grains": lambda costs: voxel_costs.grains(2 * costs.cells),
 }
-PARTS = [*RACES, *cell_races.RACES, *COSTS]
+PARTS = [*RACES, *cell_races.RACES, *against_release.PARTS, *COSTS]
 
 
 def read_command_line() -> argparse.Namespace:
@@ -52,6 +52,7 @@ def needs(parts: list[str]) -> list[str]:
     """What scripts/benchmark must first build or install."""
     peers = ["peers"] if RACES.keys() & parts else []
     peers += ["fans"] if cell_races.RACES.keys() & parts else []
+    peers += ["release"] if against_release.PARTS.keys() & parts else []
     return ["kerf", *peers, *(["operator"] if "operator" in parts else [])]
 
 
@@ -90,6 +91,8 @@ def run(part: str, options: argparse.Namespace) -> bool:
             findings = RACES[part](options.repeats)
         elif part in cell_races.RACES:
             findings = cell_races.RACES[part](options.repeats)
+        elif part in against_release.PARTS:
+            findings = against_release.PARTS[part](options.repeats)
         else:
             findings = COSTS[part](Costs(options.repeats, options.cells))
     except RunError as error:

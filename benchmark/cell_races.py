@@ -24,6 +24,7 @@ FANS_LADDERS = {
     "pore": [FansSettings(n, 1e-2, "Voigt") for n in (64, 96)],
 }
 VOXEL_LADDER = [CellSettings(n) for n in (24, 32, 48, 64, 72, 80, 96, 128)]
+CUT_LADDER = [CellSettings(n, "ghost-penalty", 2) for n in (16, 18, 20, 24)]
 
 SCAN_VOXELS = 64
 SCAN_MODULI = (0, 10, 1)
@@ -142,5 +143,6 @@ RACES: dict[str, Callable[[int], Findings]] = {
     "s10": partial(race, "s10", VOXEL_LADDER, {1e-2: 1, 1e-3: 5}),
     "s1000": partial(race, "s1000", VOXEL_LADDER, {1e-2: 1, 1e-3: 5}),
     "pore": partial(race, "pore", VOXEL_LADDER, {1e-2: 1, 3e-3: 5}),
+    "s10-cut": partial(race, "s10", CUT_LADDER, {1e-3: 2.5}),
     "scan": scan,
 }

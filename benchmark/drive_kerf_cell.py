@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -53,7 +54,12 @@ def labelled_materials(labels: Array, young_moduli: tuple[float, ...]) -> dict[s
     }
 
 
-def run_kerf_on(label: str, materials: dict[str, Entries], settings: CellSettings) -> Run:
+def run_kerf_on(
+    label: str,
+    materials: dict[str, Entries],
+    settings: CellSettings,
+    program: Path = BUILD / "kerf",
+) -> Run:
     output, parameters = SCRATCH / "output", SCRATCH / "cell.prm"
     sections: dict[str, Entries] = {
         "Mesh": {"Cells": settings.cells},
@@ -76,6 +82,6 @@ def run_kerf_on(label: str, materials: dict[str, Entries], settings: CellSetting
     return measure(
         f"{settings.method}, {label}: {settings}",
         settings.ranks,
-        [BUILD / "kerf", parameters],
+        [program, parameters],
         lambda _: json.loads((output / "results.json").read_text())["runs"][-1],
     )

@@ -22,7 +22,7 @@ LADDERS: dict[str, dict[str, Sequence[Kerf | Peer]]] = {
             Kerf(3, 12, tolerance=1e-5),
             Kerf(3, 16, tolerance=1e-6),
         ],
-        "ngsxfem": [iterative(3, 6, 0.6), iterative(4, 6, 0.6), iterative(4, 8, 0.6)],
+        "ngsxfem": [iterative(3, 6, 0.6), iterative(4, 6, 0.6), iterative(4, 8, 0.71)],
         "GetFEM": [Peer(3, 5, 0.6, geometry_degree=2), Peer(3, 6, 0.6, geometry_degree=2)],
     },
     "discs": {
@@ -37,9 +37,10 @@ LADDERS: dict[str, dict[str, Sequence[Kerf | Peer]]] = {
     "disc": {
         "kerf": [
             Kerf(3, 26, ranks=1, tolerance=1e-6),
-            Kerf(3, 52, ranks=1, tolerance=1e-7),
-            Kerf(3, 102, ranks=1, tolerance=1e-8),
-            Kerf(3, 102, tolerance=1e-8),
+            Kerf(4, 16, ranks=1, tolerance=1e-7),
+            Kerf(4, 34, ranks=1, tolerance=1e-8),
+            Kerf(5, 19, ranks=1, tolerance=1e-8),
+            Kerf(6, 12, ranks=1, solver="direct"),
         ],
         "ngsxfem": [direct(4, 16), direct(4, 32), direct(7, 9, 0.7)],
         "GetFEM": [Peer(4, 16), Peer(4, 32), Peer(5, 32)],

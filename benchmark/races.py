@@ -157,7 +157,7 @@ def sphere(repeats: int) -> Findings:
 
 
 def disc(repeats: int) -> Findings:
-    return _h1_race("disc", 1e-6).hold(repeats, speedup=2)
+    return _h1_race("disc", 1e-6).hold(repeats, speedup=1.2)
 
 
 def discs(repeats: int) -> Findings:

@@ -21,6 +21,7 @@ BUILD = ROOT / "build"
 DIRECTORY = BUILD / "benchmark"
 SCRATCH = DIRECTORY / "scratch"
 PYTHON_OF = {"ngsxfem": DIRECTORY / "venv" / "bin" / "python", "GetFEM": Path("/usr/bin/python3")}
+RELEASE = DIRECTORY / "release" / "build" / "kerf"
 FANS = DIRECTORY / "fans" / "bin" / "FANS"
 
 
