@@ -102,3 +102,12 @@ def test_a_bond_holds_whichever_material_is_listed_first(kerf, tmp_path):
     image = np.abs(centres(20, 2)[0] - 0.5) < 0.2
     run = kerf(cell(tmp_path, image, phases(1, 1), 4, **{"Interface m1": {"Conductance": 2}})).last
     assert run["effective_tensor"][0][0] == pytest.approx(0.5, rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["taylor-hood", "cut-dg"])
+def test_methods_on_deal_ii_take_bonded_grains(kerf, tmp_path, method):
+    image = (centres(24, 2)[0] * 3).astype(int)
+    materials = {"grains": {"Image labels": "all", "Lambda": 1, "Mu": 0.5}}
+    prm = cell(tmp_path, image, materials, 4, **{"Interface grains": {"Stiffness": 6}})
+    run = kerf(prm, {"Method": method, "Physics": "elasticity"}).last
+    assert run["effective_tensor"][0][0] == pytest.approx(1 / (1 / 2 + 3 / 6), rel=1e-6)

@@ -173,3 +173,14 @@ def test_uniform_flux_is_exact_across_a_mesh_line(kerf):
     }
     run = kerf(problem(2, 8, sections, Method="xfem-bdm", Physics="diffusion")).last
     assert run["reactions"]["xmax"] == pytest.approx(1 / (0.0375 + 0.625), rel=1e-10)
+
+
+@pytest.mark.parametrize(("dim", "cells"), [(2, "8, 64"), (3, "3, 3, 24")])
+def test_flat_cells_do_not_slow_the_iteration(kerf, dim, cells):
+    sections = {
+        "Material a": conductor(1, Exact_solution="1 + x + 2*y"),
+        "Boundary all": {"Value": "exact"},
+    }
+    result = kerf(problem(dim, cells, sections, Physics="diffusion", Method="xfem-bdm"), ITERATIVE)
+    assert result.last["iterations"] <= 30
+    assert result.results["warnings"] == []

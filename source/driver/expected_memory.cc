@@ -2,10 +2,31 @@
 
 #include <kerf/base/log.h>
 
+#include <malloc.h>
 #include <sys/resource.h>
+#include <unistd.h>
+
+#include <fstream>
 
 namespace kerf
 {
+namespace
+{
+constexpr double program_bytes = 16e7; ///< Of a rank that has only loaded its libraries.
+
+/// Without what earlier cycles have freed. Collective.
+double bytes_in_use()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  double mapped = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return parallel::sum(resident * static_cast<double>(sysconf(_SC_PAGESIZE)));
+}
+} // namespace
+
 double peak_memory_mb()
 {
   rusage usage{};
@@ -34,13 +55,16 @@ double expected_memory(const Discretization<dim> &discretization, const Plan<dim
   const double fill = plan.problem.solver.type != SolverSettings::Type::direct ? 0
                       : dim == 2 ? 140 * std::log2(unknowns + 1)
                                  : 250 * std::cbrt(unknowns);
-  return peak_memory_mb() * (1 << 20) + 8 * entries + (130 + 100 * n_loads + fill) * unknowns;
+  // The estimate's samples grow with the cut's rules, which are most of what is held by now.
+  const double held = bytes_in_use();
+  const double samples = 0.4 * std::max(held - program_bytes * parallel::n_ranks(), 0.);
+  return std::max(peak_memory_mb() * (1 << 20),
+                  held + samples + 8 * entries + (130 + 100 * n_loads + fill) * unknowns);
 }
 
 template <int dim>
 void announce_memory(const Discretization<dim> &discretization, const Plan<dim> &plan)
 {
-  constexpr double program_bytes = 16e7;
   const double bytes = expected_memory(discretization, plan);
   if (bytes > 2 * program_bytes * parallel::n_ranks())
     log::print("Expecting about " + log::number(bytes / 1e9, bytes < 1e11 ? 2 : 4) +

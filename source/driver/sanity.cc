@@ -84,7 +84,13 @@ void check_reactions(const Discretization<dim> &discretization, Record &record)
   const Box box = discretization.cuts.mesh.bounding_box();
   const double length = to_point<dim>(box.lower).distance(to_point<dim>(box.upper));
   for (const MaterialRecord &material : record.materials)
-    size += 1e-3 * material.max_von_mises.value_or(0) * material.volume / length;
+  {
+    double stress = material.max_von_mises.value_or(0);
+    for (const Numbers &row : material.mean_stress)
+      for (const double entry : row)
+        stress = std::max(stress, std::abs(entry));
+    size += 1e-3 * stress * material.volume / length;
+  }
   const double miss = std::sqrt(std::inner_product(sums.begin(), sums.end() - 1, sums.begin(), 0.));
   if (miss > tolerated_breach * size && record.estimate.value_or(0) + sums[dim] > 0)
     record.warnings.push_back("the reactions of " + record.method + " miss the loads by " +

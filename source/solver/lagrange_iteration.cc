@@ -193,12 +193,15 @@ std::shared_ptr<MultigridIteration> bundled_iteration(const Discretization<dim> 
       std::any_of(discretization.fields.begin(), discretization.fields.end(), is_multiplier))
     return {};
 
-  // Large tiles fill in little in 2D, and a small system has time for them. Small ones are
-  // too weak for degree 4.
+  // Large tiles fill in little in 2D or on a thin shell, and a small system has time for them.
+  // Small ones are too weak for degree 4.
+  const bool is_band_thick =
+      6 * discretization.cuts.n_global_cut_cells() > discretization.cuts.n_global_cells();
   const bool is_plain = discretization.fields.size() == 1 &&
                         discretization.fields.front().location == Field::Location::nodes &&
                         discretization.fields.front().degree <= 3;
-  const bool is_costly = is_plain && dim == 3 && matrix.numbering->global_size() >= many_unknowns;
+  const bool is_costly =
+      is_plain && dim == 3 && is_band_thick && matrix.numbering->global_size() >= many_unknowns;
   const auto make_multigrid = [&, lattice](const Smoother::Effort effort)
   {
     return std::make_unique<Multigrid>(matrix, spaces_beneath(discretization, nullptr),

@@ -173,7 +173,14 @@ private:
   std::optional<AlgebraicMultigrid> multigrid;
 };
 
-/// The free unknowns of the cut cells and of the cells across their faces.
+/// The diagonal is then far from the cell's matrix. A cube's simplex is over three times as full.
+template <int dim>
+bool is_flat(const Cell<dim> &cell)
+{
+  return cell.measure() < (dim == 2 ? 0.075 : 0.0096) * std::pow(cell.diameter(), dim);
+}
+
+/// The free unknowns of the cut cells, of the cells across their faces, and of flat cells.
 template <int dim>
 Flags band_of(const Discretization<dim> &discretization, const SystemMatrix &matrix)
 {
@@ -187,6 +194,13 @@ Flags band_of(const Discretization<dim> &discretization, const SystemMatrix &mat
       for (const unsigned node : element.nodes)
         band[node] = 1;
     }
+  discretization.for_each_cell(
+      [&](const Cell<dim> &cell, const Element<dim> &own)
+      {
+        if (is_flat(cell))
+          for (const unsigned node : own.nodes)
+            band[node] = 1;
+      });
   matrix.numbering->agree(band, std::bit_or<>());
   for (const std::size_t unknown : matrix.fixed)
     band[unknown] = 0;

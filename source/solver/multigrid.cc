@@ -22,6 +22,17 @@ double small_enough(const unsigned dim, const std::size_t n_grains, const Number
   return std::max(dim == 2 ? 3000. : 1500., n_grains > many_grains ? affordable : 0);
 }
 
+/// About the largest dense block of a factor: the unknowns of one plane of the grid. Collective.
+double separator_size(const Numbering &numbering, const unsigned dim)
+{
+  std::vector<Site> sites(numbering.n_owned_nodes());
+  for (unsigned node = 0; node < sites.size(); ++node)
+    sites[node] = numbering.key(node).site;
+  std::sort(sites.begin(), sites.end());
+  const auto n_sites = static_cast<double>(std::unique(sites.begin(), sites.end()) - sites.begin());
+  return static_cast<double>(numbering.global_size()) / std::pow(parallel::sum(n_sites), 1. / dim);
+}
+
 /// fine += P coarse, or coarse += P^T fine, for @p n of the @p stride values of one fine node.
 template <bool upward, unsigned n, unsigned width>
 void transfer(const Prolongation &p, const std::size_t node, const std::size_t stride, double *fine,
@@ -94,7 +105,11 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
     std::optional<CoarseSpace> space = effort == Smoother::Effort::full
                                            ? coarsener.coarsen(*last().numbering)
                                            : coarsener.coarsen(last());
-    if (!space)
+    // Specks keep their unknowns on every grid, so a coarser one may only make the factor denser.
+    if (constexpr double growth = 1.1;
+        !space ||
+        (dim == 3 && survey.n_grains > many_grains &&
+         separator_size(*space->numbering, dim) > growth * separator_size(*last().numbering, dim)))
       break;
     announce();
     // The mean of the components takes rotations for strains, which only bulk makes true of a band.
