@@ -41,7 +41,7 @@ public:
   /// If it @p is_checked, see check_equilibrium().
   Solve(std::shared_ptr<const Discretization<dim>> discretization, bool is_checked);
 
-  void assemble(std::vector<Loading<dim>> loadings);
+  void assemble(std::vector<Loading<dim>> cases);
 
   /// @p guesses are empty or one for each loading. Returns the most iterations.
   /// With @p energies, as in Bundle, the solutions may be rough ones.

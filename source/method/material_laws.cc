@@ -1,5 +1,7 @@
 #include "material_laws.h"
 
+#include "free_strain.templates.h"
+
 namespace kerf
 {
 namespace

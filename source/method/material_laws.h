@@ -80,7 +80,7 @@ private:
   bool holds_plane() const;
   MaterialLaw::Sample sample(const Part<dim> &part, const Points<dim> &real) const;
   Sampled &sampled(const Part<dim> &part, const Points<dim> &points) const;
-  void tabulate(const Part<dim> &part, Sampled &laws) const;
+  void tabulate(const Part<dim> &part, Sampled &sampled) const;
   std::vector<Section> sections(const Part<dim> &part, const Points<dim> &points) const;
 
   void check_stays_plane(const Material &material, const voigt::Vector<> &strain) const;

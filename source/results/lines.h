@@ -11,7 +11,7 @@ std::vector<Coordinates> points_along(const std::array<Coordinates, 2> &line);
 /// As measure_probes(). A point outside the mesh gets no material. Collective.
 template <int dim>
 std::vector<ProbeRecord> measure_points(const Solution<dim> &solution,
-                                        const std::vector<Coordinates> &points);
+                                        const std::vector<Coordinates> &probes);
 
 /// The values along a line, by column. Where there is no solid they are NaN.
 struct LineTable

@@ -82,10 +82,10 @@ private:
   std::deque<Sample> samples;
 };
 
-/// Solution::at() from the part's @p unknowns. Returns what MaterialLaws::complete() does.
+/// Solution::at() from a part's @p unknowns. Returns what MaterialLaws::complete() does.
 template <int dim>
 std::vector<std::array<double, 3>>
-evaluate_solution(const Solution<dim> &solution, const Part<dim> &part,
+evaluate_solution(const Solution<dim> &solution, const Part<dim> &unloaded,
                   const std::vector<double> &unknowns, const Points<dim> &points,
                   std::vector<State<dim>> &states);
 

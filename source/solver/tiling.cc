@@ -127,6 +127,15 @@ void split_along_cells(const Numbering &numbering, const Nodes::iterator first,
   cores.emplace_back(first, last);
 }
 
+Nodes selected_below(const unsigned end, const Flags &selected)
+{
+  Nodes nodes;
+  for (unsigned node = 0; node < end; ++node)
+    if (selected[node] != 0)
+      nodes.push_back(node);
+  return nodes;
+}
+
 double block_norm(const CompleteRows &rows, const double *block)
 {
   double sum = 0;
@@ -186,10 +195,7 @@ std::vector<TileNodes> make_tiles(const SystemMatrix &matrix, const Flags &selec
                                   CompleteRows &rows)
 {
   const unsigned n_owned = rows.n_owned_nodes();
-  Nodes owned;
-  for (unsigned node = 0; node < n_owned; ++node)
-    if (selected[node] != 0)
-      owned.push_back(node);
+  Nodes owned = selected_below(n_owned, selected);
   std::vector<Nodes> frontiers;
   bisect(*matrix.numbering, find_anchors(matrix, selected, max_nodes / 3), std::move(owned),
          max_nodes, frontiers);
@@ -235,11 +241,10 @@ std::vector<TileNodes> make_small_tiles(const SystemMatrix &matrix, const Flags 
                                         CompleteRows &rows)
 {
   const unsigned n_owned = rows.n_owned_nodes();
-  Nodes owned;
-  for (unsigned node = 0; node < n_owned; ++node)
-    if (selected[node] != 0)
-      owned.push_back(node);
-  const auto [diagonal, row_length] = survey_rows(rows, owned);
+  Nodes owned = selected_below(n_owned, selected);
+  std::vector<double> diagonal;
+  double row_length = 0;
+  std::tie(diagonal, row_length) = survey_rows(rows, owned);
   // A deeper halo saves no iterations. The core shares the cost of factoring it.
   constexpr unsigned least_halo = 24, least_core = 12, halos_per_core = 4;
   const unsigned max_halo = std::max(least_halo, static_cast<unsigned>(row_length / 2));

@@ -1,5 +1,8 @@
+#pragma once
+
 #include "material_laws.h"
 
+/// The members of MaterialLaws for heat and eigenstrains; material_laws.cc instantiates them.
 namespace kerf
 {
 namespace
@@ -20,7 +23,7 @@ const Entry &entry_at(const std::vector<Entry> &entries, const std::size_t q)
 }
 
 /// The elastic strains zz, yz and xz, as far as the plane problem holds them.
-voigt::Row<> held_strain(const Problem &problem, const voigt::Vector<> &free)
+inline voigt::Row<> held_strain(const Problem &problem, const voigt::Vector<> &free)
 {
   return problem.generalized_plane ? voigt::Row<>{-free[2], 0, 0}
                                    : voigt::Row<>{-free[2], -free[3], -free[4]};
@@ -162,17 +165,4 @@ std::vector<voigt::Row<>> MaterialLaws<dim>::complete(const Part<dim> &part,
   }
   return roots;
 }
-
-#define KERF_INSTANTIATE(dim)                                                                      \
-  template std::vector<voigt::Vector<>> MaterialLaws<dim>::free_strain(const Part<dim> &,          \
-                                                                       const Points<dim> &) const; \
-  template std::vector<double> MaterialLaws<dim>::warming(const Part<dim> &, const Points<dim> &)  \
-      const;                                                                                       \
-  template void MaterialLaws<dim>::add_eigenstrain(const Part<dim> &, const Points<dim> &,         \
-                                                   Tensors<dim> &) const;                          \
-  template std::vector<voigt::Row<>> MaterialLaws<dim>::complete(                                  \
-      const Part<dim> &, const Points<dim> &, std::vector<State<(dim)>> &) const;
-KERF_INSTANTIATE(2)
-KERF_INSTANTIATE(3)
-#undef KERF_INSTANTIATE
 } // namespace kerf
