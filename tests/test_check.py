@@ -70,11 +70,12 @@ def test_the_memory_is_about_that_of_the_run(kerf, prm, settings):
 
 
 def test_the_last_uniform_cycle_is_foreseen(kerf):
-    first, last = table(check(kerf, DISC, "Mesh/Cells=16", "Refinement/Cycles=3"), "Expected")
-    run = kerf(DISC, {"Mesh/Cells": 16, "Refinement/Cycles": 3}).last
+    first, last = table(check(kerf, DISC, "Mesh/Cells=48", "Refinement/Cycles=3"), "Expected")
+    run = kerf(DISC, {"Mesh/Cells": 48, "Refinement/Cycles": 3}).last
     assert last[1:3] == ["2", str(run["cells"])]
     assert float(last[4]) == pytest.approx(run["unknowns"], rel=0.2)
     assert float(last[5]) > float(first[5])
+    assert 1 / 1.5 < float(last[5]) * 1e9 / (run["peak_memory_mb"] * 2**20) < 1.5
 
 
 def test_the_picture_shows_the_materials_supports_and_loads(kerf):

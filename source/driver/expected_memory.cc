@@ -55,11 +55,13 @@ double expected_memory(const Discretization<dim> &discretization, const Plan<dim
   const double fill = plan.problem.solver.type != SolverSettings::Type::direct ? 0
                       : dim == 2 ? 140 * std::log2(unknowns + 1)
                                  : 250 * std::cbrt(unknowns);
+  // At degree 1 the first coarse level is a grid, which stores whole rows.
+  const double per_entry = discretization.method.space.degree == 1 ? 14 : 8;
   // The estimate's samples grow with the cut's rules, which are most of what is held by now.
   const double held = bytes_in_use();
   const double samples = 0.4 * std::max(held - program_bytes * parallel::n_ranks(), 0.);
   return std::max(peak_memory_mb() * (1 << 20),
-                  held + samples + 8 * entries + (130 + 100 * n_loads + fill) * unknowns);
+                  held + samples + per_entry * entries + (130 + 100 * n_loads + fill) * unknowns);
 }
 
 template <int dim>
