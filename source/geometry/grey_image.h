@@ -5,6 +5,8 @@
 
 #include "image/scan.h"
 
+#include <cmath>
+
 /// Images that a material takes by a threshold. Nothing here communicates.
 namespace kerf::geometry
 {

@@ -4,6 +4,8 @@
 #include <kerf/input/strings.h>
 #include <kerf/input/text_file.h>
 
+#include <algorithm>
+
 namespace kerf::image
 {
 namespace

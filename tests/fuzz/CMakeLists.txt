@@ -6,7 +6,9 @@ set(root ${PROJECT_SOURCE_DIR}/../..)
 find_package(MPI REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TIFF REQUIRED)
-find_package(HDF5 REQUIRED)
+
+# An empty configuration leaves out HDF5, whose files its own library parses.
+file(CONFIGURE OUTPUT include/deal.II/base/config.h CONTENT "")
 
 file(GLOB sources CONFIGURE_DEPENDS ${root}/source/input/*.cc ${root}/source/image/*.cc
   ${root}/source/geometry/*.cc)
@@ -19,6 +21,6 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_features(fuzz_readers PRIVATE cxx_std_17)
 target_compile_options(fuzz_readers PRIVATE -O1 -g1 -w ${sanitizers})
 target_compile_definitions(fuzz_readers PRIVATE OMPI_SKIP_MPICXX _GLIBCXX_ASSERTIONS)
-target_include_directories(fuzz_readers PRIVATE ${root}/include ${root}/source)
-target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX PNG::PNG TIFF::TIFF HDF5::HDF5 muparser
-  ${sanitizers})
+target_include_directories(fuzz_readers PRIVATE
+  ${PROJECT_BINARY_DIR}/include ${root}/include ${root}/source)
+target_link_libraries(fuzz_readers PRIVATE MPI::MPI_CXX PNG::PNG TIFF::TIFF muparser ${sanitizers})
