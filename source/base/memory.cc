@@ -14,6 +14,11 @@ namespace
 {
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 
+double page_bytes()
+{
+  return static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
 /// The least limit on this process's control group and those above it, in version 1 or 2.
 double control_group_limit()
 {
@@ -57,21 +62,25 @@ int n_ranks_on_machine()
 }
 } // namespace
 
+ProcessMemory process_memory()
+{
+  std::ifstream pages("/proc/self/statm");
+  ProcessMemory memory;
+  double unused = 0;
+  pages >> memory.mapped >> memory.resident >> memory.shared >> unused >> unused >> memory.data;
+  for (double *const size : {&memory.mapped, &memory.resident, &memory.shared, &memory.data})
+    *size *= page_bytes();
+  return memory;
+}
+
 double memory_within_reach()
 {
-  const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
-  double mapped = 0;
-  double resident = 0;
-  double shared = 0;
-  double unused = 0;
-  double data = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident >> shared >> unused >> unused >> data;
-
+  const ProcessMemory held = process_memory();
   const double machine =
-      std::min(page * static_cast<double>(sysconf(_SC_PHYS_PAGES)), control_group_limit());
-  const double own = std::min({machine / n_ranks_on_machine() - page * (resident - shared),
-                               process_limit(RLIMIT_AS) - page * mapped,
-                               process_limit(RLIMIT_DATA) - page * data});
+      std::min(page_bytes() * static_cast<double>(sysconf(_SC_PHYS_PAGES)), control_group_limit());
+  const double own =
+      std::min({machine / n_ranks_on_machine() - (held.resident - held.shared),
+                process_limit(RLIMIT_AS) - held.mapped, process_limit(RLIMIT_DATA) - held.data});
   return std::max(parallel::min(own), 0.) * parallel::n_ranks();
 }
 } // namespace kerf

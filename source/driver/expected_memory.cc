@@ -1,12 +1,10 @@
 #include "expected_memory.h"
 
 #include <kerf/base/log.h>
+#include <kerf/base/memory.h>
 
 #include <malloc.h>
 #include <sys/resource.h>
-#include <unistd.h>
-
-#include <fstream>
 
 namespace kerf
 {
@@ -20,10 +18,7 @@ double bytes_in_use()
 #ifdef __GLIBC__
   malloc_trim(0);
 #endif
-  double mapped = 0;
-  double resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
-  return parallel::sum(resident * static_cast<double>(sysconf(_SC_PAGESIZE)));
+  return parallel::sum(process_memory().resident);
 }
 } // namespace
 
