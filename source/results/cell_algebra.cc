@@ -12,9 +12,6 @@ namespace kerf
 {
 namespace
 {
-/// Of an entry, relative to the largest: what the solvers' default tolerance leaves of a zero.
-constexpr double relative_noise = 1e-9;
-
 Table symmetric_table(const Numbers &components, const double shear_factor)
 {
   const unsigned dim = components.size() == 6 ? 3 : 2;
@@ -46,10 +43,20 @@ Matrix matrix_of(const Table &table)
   return matrix;
 }
 
+Table rows_of(const Matrix &matrix)
+{
+  Table table;
+  for (unsigned i = 0; i < matrix.n_rows(); ++i)
+    table.emplace_back(matrix.row(i), matrix.row(i) + matrix.n_columns());
+  return table;
+}
+
 double noise_of(const Record &record)
 {
+  // Where the tensor is 0, what rounding leaves of the materials' own moduli.
+  constexpr double rounding = 1e-13;
   return std::max(relative_noise * matrix_of(record.effective_tensor).max_norm(),
-                  1e-13 * matrix_of(record.voigt_bound).max_norm());
+                  rounding * matrix_of(record.voigt_bound).max_norm());
 }
 
 NamedNumbers engineering_constants(const Problem &problem, const Record &record)

@@ -11,7 +11,11 @@ namespace kerf
 {
 using NamedNumbers = std::vector<std::pair<std::string, double>>;
 
+/// Of an entry, relative to the largest: what the solvers' default tolerance leaves of a zero.
+inline constexpr double relative_noise = 1e-9;
+
 Matrix matrix_of(const Table &table);
+Table rows_of(const Matrix &matrix);
 
 /// Smaller entries of the effective tensor are the solver's noise, also where a cell has no
 /// stiffness at all.

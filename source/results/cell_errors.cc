@@ -28,8 +28,11 @@ public:
     const Stiffness<dim> law = part.stiffness(rule.points);
     const std::vector<Moduli> moduli = part.moduli(rule.points);
     is_isotropic = is_isotropic && law.is_isotropic();
+    // In diameters. They keep a piece without volume from being infinitely stiff.
+    constexpr double least_thickness = 1e-30, least_gap_depth = 1e-12;
     const double diameter = part.cell.diameter();
-    const double thickness = std::max(part.piece.volume / rule.measure(), 1e-30 * diameter);
+    const double thickness =
+        std::max(part.piece.volume / rule.measure(), least_thickness * diameter);
     const double n_lobes = 2. * samples.solutions.front().discretization.method.space.degree + 1;
     for (unsigned q = 0; q < rule.size(); ++q)
     {
@@ -37,7 +40,7 @@ public:
       stiffness[q] += law.acoustic(q, rule.normals[q]) / depth;
       isotropic_stiffness[q][0] += moduli[q].longitudinal() / depth;
       isotropic_stiffness[q][1] += moduli[q].mu / depth;
-      gap_compliance[q] += std::max(depth, 1e-12 * diameter) / moduli[q].mu;
+      gap_compliance[q] += std::max(depth, least_gap_depth * diameter) / moduli[q].mu;
     }
   }
 

@@ -1,11 +1,15 @@
 #include "cut_scene.h"
 
+#include "lines.h"
 #include "system/surface_sections.h"
 
 namespace kerf
 {
 namespace
 {
+/// In a cell's unit coordinates: a peak or a pixel on a face lies in both cells.
+constexpr double on_face_in_scene = 1e-6;
+
 /// A point well within the piece that holds the peak, so that no section runs along a surface.
 template <int dim>
 Coordinates centre_of_sections(const CutMesh<dim> &cuts, const Record &measured)
@@ -18,7 +22,7 @@ Coordinates centre_of_sections(const CutMesh<dim> &cuts, const Record &measured)
   std::vector<std::array<double, 4>> found; // The piece's volume, and its centroid.
   for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
     if (const Cell<dim> cell = cuts.mesh.cell(c);
-        cell.contains(cell.to_unit(to_point<dim>(place)), 1e-6))
+        cell.contains(cell.to_unit(to_point<dim>(place)), on_face_in_scene))
       for (const Piece<dim> &piece : cuts[c].pieces)
         if (&measured.materials[piece.material] == peak && piece.volume > 0)
         {
@@ -116,7 +120,9 @@ private:
       return;
     face.lower[axis] = face.upper[axis] = view.position;
     const Coordinates sides = geometry::sides(face);
-    const auto n = static_cast<unsigned>(std::ceil(std::max(sides[a], sides[b]) / view.pixel / 5));
+    constexpr double pixels_per_step = 5;
+    const auto n = static_cast<unsigned>(
+        std::ceil(std::max(sides[a], sides[b]) / view.pixel / pixels_per_step));
     std::vector<std::vector<double>> lattices(element.parts.size());
     const auto lattice_of = [&](const Part<dim> &part) -> const std::vector<double> &
     {
@@ -140,7 +146,8 @@ private:
       if (is_cut || cell.is_simplex)
       {
         const Point<dim> unit = cell.to_unit(to_point<dim>(point));
-        part = cell.contains(unit, 1e-6) ? element.part_at(cuts.piece_at(cell, unit)) : nullptr;
+        part = cell.contains(unit, on_face_in_scene) ? element.part_at(cuts.piece_at(cell, unit))
+                                                     : nullptr;
       }
       if (part == nullptr)
         return {};
@@ -167,7 +174,7 @@ private:
       const auto is_on_face = [&](const Point<dim> &unit)
       {
         return std::abs((cell.to_real(unit) - cell.vertices[(surface.face + 1) % (dim + 1)]) *
-                        cell.normal(surface.face)) < 1e-9 * cell.diameter();
+                        cell.normal(surface.face)) < on_face_tolerance * cell.diameter();
       };
       for (const Simplex<dim> &simplex :
            part.cut().is_cut() ? part.piece.simplices : std::vector{unit_simplex(cell)})
@@ -186,8 +193,9 @@ private:
   std::vector<Tile> tiles_of_box(const Part<dim> &part,
                                  const cut::SurfaceOfPiece<dim> &surface) const
   {
+    constexpr double pixels_per_tile = 12, most_tiles = 16; // Along an axis.
     const double n_pixels = part.cell.diameter() / scene.views.front().pixel;
-    const auto n = static_cast<unsigned>(std::clamp(n_pixels / 12, 1., 16.));
+    const auto n = static_cast<unsigned>(std::clamp(n_pixels / pixels_per_tile, 1., most_tiles));
     if (part.cut().is_cut())
       return cut::tiles_of(cuts, part.cell, surface, n);
 

@@ -8,7 +8,7 @@ namespace kerf
 {
 void Distribution::reach(const unsigned index)
 {
-  constexpr unsigned spare = 128;
+  constexpr unsigned spare = 128; // A power of two's worth, so that the bins seldom move.
   if (bins.empty())
     first = index;
   if (index < first)
@@ -75,7 +75,9 @@ std::optional<Statistics> Distribution::statistics() const
   result.p99 = quantile(0.99);
 
   constexpr unsigned n_steps = 40;
-  result.histogram_end = 1.21 * quantile(0.999);
+  // It leaves out a singular peak, and has room beyond the bulk.
+  constexpr double bulk = 0.999, room = 1.21;
+  result.histogram_end = room * quantile(bulk);
   result.histogram.resize(result.histogram_end > 0 ? n_steps : 0);
   for (const auto &[index, bin] : all)
   {

@@ -84,10 +84,12 @@ public:
 
   static double level_of(double value)
   {
-    value *= 1.0000382; // Keeps the steps off round numbers.
+    constexpr double odd_factor = 1.0000382; // Keeps the steps off round numbers.
+    constexpr unsigned ignored_bits = 39;    // Leaves 13 of the mantissa, or four digits.
+    value *= odd_factor;
     std::uint64_t bits = 0;
     std::memcpy(&bits, &value, sizeof(bits));
-    bits = bits >> 39U << 39U;
+    bits = bits >> ignored_bits << ignored_bits;
     std::memcpy(&value, &bits, sizeof(bits));
     return value;
   }

@@ -54,7 +54,7 @@ TextTable constant_table(const Problem &problem, const Record &record)
 TextTable axis_table(const std::string &title, const Table &tensor)
 {
   TextTable table{title, {""}, {}};
-  const double noise = 1e-9 * matrix_of(tensor).max_norm();
+  const double noise = relative_noise * matrix_of(tensor).max_norm();
   for (unsigned i = 0; i < tensor.size(); ++i)
   {
     Row &row = table.rows.emplace_back(Row{tensor.size() > 1 ? std::string(1, "xyz"[i]) : ""});
@@ -104,9 +104,10 @@ std::vector<TextTable> effective_tables(const Problem &problem, const Record &re
     return {};
   std::vector<TextTable> tables{tensor_table(problem, record), constant_table(problem, record),
                                 bound_table(problem, record)};
+  constexpr double most_in_two_digits = 0.99; // More could be printed as 1e+02%.
   if (record.tensor_estimate)
     tables[0].title +=
-        ", with an estimated error of " + (*record.tensor_estimate < 0.99
+        ", with an estimated error of " + (*record.tensor_estimate < most_in_two_digits
                                                ? log::number(100 * *record.tensor_estimate, 2) + "%"
                                                : "100% or more");
   for (TextTable table :

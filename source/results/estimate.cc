@@ -139,8 +139,9 @@ double ErrorEstimate<dim>::add_errors(CellErrors errors, const bool is_a_case)
 
   // A body that moves without stress, or is stressed without strain as a drop at rest is, has only
   // rounding errors to compare.
+  constexpr double rounding = 1e-16;
   const double energy = parallel::sum(errors.energy);
-  if (energy <= 1e-16 * parallel::sum(errors.scale))
+  if (energy <= rounding * parallel::sum(errors.scale))
     return 0;
   for (unsigned c = 0; c < squares.size(); ++c)
     squares[c] += sums[c] / energy;
@@ -173,6 +174,7 @@ std::vector<std::string> ErrorEstimate<dim>::warnings(const std::string &method,
     return result;
 
   // The first of the cells with nearly the largest error, which no number of ranks changes.
+  constexpr double nearly = 0.99;
   const auto worst_of = [&](const std::vector<Boost> &candidates)
   {
     double most = 0;
@@ -181,7 +183,7 @@ std::vector<std::string> ErrorEstimate<dim>::warnings(const std::string &method,
     most = parallel::max(most);
     std::vector<Coordinates> first;
     for (const Boost &each : candidates)
-      if (first.empty() && squares[each.cell] >= 0.99 * most)
+      if (first.empty() && squares[each.cell] >= nearly * most)
         first.push_back(to_coordinates(each.point));
     return text_of(to_point<dim>(parallel::gather(first).front()));
   };

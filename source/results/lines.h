@@ -5,6 +5,9 @@
 
 namespace kerf
 {
+/// In a cell's unit coordinates: a point on a face lies in both cells, in spite of rounding.
+inline constexpr double on_face_tolerance = 1e-9;
+
 /// Where a line is sampled.
 std::vector<Coordinates> points_along(const std::array<Coordinates, 2> &line);
 

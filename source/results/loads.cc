@@ -41,9 +41,10 @@ void measure_loads(const Discretization<dim> &discretization, Record &record)
       record.support_areas[sections.names[s]] = sum[0];
     if (!condition.load.given() && !condition.load_is_exact)
       continue;
+    constexpr double rounding = 1e-12; // Of the load's size. Less shows as 0.
     LoadRecord &load = record.loads[sections.names[s]] = {sum[0]};
-    for (unsigned c = 0; c < discretization.problem().n_components(); ++c) // Rounding shows as 0.
-      load.resultant.push_back(std::abs(sum[2 + c]) > 1e-12 * sum[1] ? sum[2 + c] : 0);
+    for (unsigned c = 0; c < discretization.problem().n_components(); ++c)
+      load.resultant.push_back(std::abs(sum[2 + c]) > rounding * sum[1] ? sum[2 + c] : 0);
   }
 }
 

@@ -49,6 +49,7 @@ std::vector<std::string> warnings_of_materials(const CutMesh<dim> &cuts,
   std::vector<std::string> warnings = warnings_of_misses(cuts, misses);
 
   // A box takes a film as it is, but not a speck or a thread; a simplex takes neither.
+  constexpr double most_bend_of_film = 0.1; // See bent_area().
   std::vector<double> n_large(materials.size());
   std::vector<double> bends(materials.size());
   for (unsigned c = 0; c < cuts.mesh.n_owned_cells(); ++c)
@@ -70,7 +71,7 @@ std::vector<std::string> warnings_of_materials(const CutMesh<dim> &cuts,
       warnings.push_back(subject +
                          "is absent: it lies outside the mesh or under other materials, or is far "
                          "too small for the mesh.");
-    else if (n_large[m] == 0 && bends[m] > 0.1 * materials[m].surface)
+    else if (n_large[m] == 0 && bends[m] > most_bend_of_film * materials[m].surface)
       warnings.push_back(
           subject + "is too small or too thin for a mesh of " +
           std::to_string(cuts.n_global_cells()) +

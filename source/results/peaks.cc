@@ -11,6 +11,9 @@ namespace kerf
 {
 namespace
 {
+/// Peaks that differ by less are equally high, as the mirror images in a symmetric body are.
+constexpr double equal_peaks = 1e-4;
+
 double size_of_cell(const LocalPeak &peak)
 {
   return geometry::norm(geometry::sides(peak.cell_box));
@@ -20,7 +23,8 @@ double size_of_cell(const LocalPeak &peak)
 template <int dim>
 bool has_corner(const Part<dim> &part)
 {
-  constexpr unsigned n_samples = 24;
+  constexpr unsigned n_samples = 24; // Of each patch, since all pairs are compared.
+  constexpr double cosine_of_corner = 0.5;
   std::vector<std::tuple<Point<dim>, Tensor<1, dim>, bool>> samples;
   const std::vector<Material> &materials = part.problem().materials;
   part.cut().for_each_patch_of(
@@ -34,7 +38,7 @@ bool has_corner(const Part<dim> &part)
       });
   for (const auto &[a, normal_a, a_is_wall] : samples)
     for (const auto &[b, normal_b, b_is_wall] : samples)
-      if (normal_a * normal_b < 0.5 &&
+      if (normal_a * normal_b < cosine_of_corner &&
           (!a_is_wall || !b_is_wall || (b - a) * (normal_b - normal_a) < 0))
         return true;
   return false;
@@ -93,8 +97,9 @@ struct PeakHistory::Course
     const bool has_two_steps = values.size() > 2;
     // A smooth peak's steps shrink by half or more; a singular one's do not. In cut cells they
     // scatter, so that at a known site the mean growth decides.
+    constexpr double least_ratio_of_steps = 0.7;
     if ((has_two_steps && growth(2, 1) > singular_growth / 2 && growth(1) > singular_growth / 2 &&
-         growth(1) > 0.7 * growth(2, 1)) ||
+         growth(1) > least_ratio_of_steps * growth(2, 1)) ||
         (is_at_support() && growth(values.size() - 1) > singular_growth) ||
         (has_two_steps && (sites & LocalPeak::corner) != 0 && growth(2) > singular_growth))
       return Trend::singular;
@@ -106,6 +111,13 @@ struct PeakHistory::Course
 
 auto PeakHistory::courses_of(const std::vector<LocalPeak> &peaks) const -> std::vector<Course>
 {
+  // Distances from a peak, in a cell's diagonals. None is round, so that no cell lies just so far.
+  constexpr double same_place = 0.21;   // An earlier mesh may have had the peak in the next cell.
+  constexpr double in_cell = 1e-6;      // But for rounding.
+  constexpr double on_slope = 2.3;      // A higher value so near makes it no summit.
+  constexpr double at_site = 0.43;      // The support's edge or the corner may be in the next cell.
+  constexpr double least_halving = 0.9; // A whole one, with room for uneven cells.
+
   // For each peak and cycle: the highest value round it, and the negative size of the cell there.
   // For each peak: the highest value near it, and its three sites.
   std::vector<double> found(2 * peaks.size() * cycles.size(), -HUGE_VAL);
@@ -121,15 +133,15 @@ auto PeakHistory::courses_of(const std::vector<LocalPeak> &peaks) const -> std::
         const double gap =
             geometry::distance_square(other.cell_box, {peaks[p].point, peaks[p].point});
         double *entry = &found[2 * (p * cycles.size() + c)];
-        if (gap <= std::pow(0.21 * size, 2))
+        if (gap <= std::pow(same_place * size, 2))
           entry[0] = std::max(entry[0], other.value);
-        if (gap <= std::pow(1e-6 * size, 2))
+        if (gap <= std::pow(in_cell * size, 2))
           entry[1] = std::max(entry[1], -size);
         if (c + 1 < cycles.size())
           continue;
-        if (gap <= std::pow(2.3 * size_of_cell(peaks[p]), 2))
+        if (gap <= std::pow(on_slope * size_of_cell(peaks[p]), 2))
           near[4 * p] = std::max(near[4 * p], other.value);
-        for (unsigned bit = 0; bit < 3 && gap <= std::pow(0.43 * size, 2); ++bit)
+        for (unsigned bit = 0; bit < 3 && gap <= std::pow(at_site * size, 2); ++bit)
           near[4 * p + 1 + bit] += other.sites >> bit & 1U;
       }
     }
@@ -146,7 +158,8 @@ auto PeakHistory::courses_of(const std::vector<LocalPeak> &peaks) const -> std::
     const double size = -first[2 * cycles.size() - 1];
     for (std::size_t c = cycles.size() - 1; c-- > 0 && course.values.size() < 3;)
       if (const double halvings = std::log2(-first[2 * c + 1] / size);
-          std::isfinite(halvings) && halvings > course.halvings.back() + 0.9 && first[2 * c] > 0)
+          std::isfinite(halvings) && halvings > course.halvings.back() + least_halving &&
+          first[2 * c] > 0)
       {
         course.values.push_back(first[2 * c]);
         course.halvings.push_back(halvings);
@@ -158,6 +171,7 @@ auto PeakHistory::courses_of(const std::vector<LocalPeak> &peaks) const -> std::
 std::array<std::optional<LocalPeak>, 2>
 PeakHistory::highest_regular(std::vector<LocalPeak> candidates) const
 {
+  // These bound the work: each candidate of a batch is compared with all cycles' peaks.
   constexpr std::size_t batch_size = 32, most_candidates = 512;
   const auto is_higher = [](const LocalPeak &a, const LocalPeak &b)
   {
@@ -182,8 +196,8 @@ PeakHistory::highest_regular(std::vector<LocalPeak> candidates) const
     for (std::size_t i = 0; i < batch.size(); ++i)
     {
       const Trend trend = courses[i].trend();
-      if (courses[i].highest_near > batch[i].value * (1 + 1e-4) || courses[i].is_at_support() ||
-          trend == Trend::singular)
+      if (courses[i].highest_near > batch[i].value * (1 + equal_peaks) ||
+          courses[i].is_at_support() || trend == Trend::singular)
         continue;
       if (trend == Trend::settled)
         return {batch[i], unsettled};
@@ -207,9 +221,9 @@ void PeakHistory::judge(const Mesh<dim> &mesh, std::vector<LocalPeak> peaks, Rec
     std::vector<LocalPeak> summits;
     for (const LocalPeak &peak : latest)
       if (peak.material == material)
-        if (const std::vector<unsigned> cells = mesh.touching(peak.cell);
-            std::all_of(cells.begin(), cells.end(),
-                        [&](const unsigned c) { return highest[c] <= peak.value * (1 + 1e-4); }))
+        if (const std::vector<unsigned> cells = mesh.touching(peak.cell); std::all_of(
+                cells.begin(), cells.end(),
+                [&](const unsigned c) { return highest[c] <= peak.value * (1 + equal_peaks); }))
           summits.push_back(peak);
     return summits;
   };

@@ -70,12 +70,8 @@ void write_piece(const Picture &picture, const std::vector<std::string> &materia
          std::to_string(picture.shapes.size()) + "'>\n";
   xml +=
       "<Points>\n" + points + "</Points>\n<Cells>\n" + cells + "</Cells>\n<PointData>\n" + fields;
-  xml += "</PointData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
-
-  std::vector<std::string_view> parts{xml};
-  parts.insert(parts.end(), data.parts().begin(), data.parts().end());
-  parts.emplace_back("\n</AppendedData>\n</VTKFile>\n");
-  write_parts_atomically(path, parts);
+  xml += "</PointData>\n</Piece>\n</UnstructuredGrid>\n";
+  data.write(path, xml);
 }
 
 std::filesystem::path piece_path(const std::filesystem::path &stem, const unsigned rank)

@@ -91,7 +91,8 @@ public:
         lowest = std::fmin(lowest, sample.*coordinate);
         highest = std::fmax(highest, sample.*coordinate);
       }
-    const double span = highest - lowest > 1e-300 ? highest - lowest : 1;
+    constexpr double least_span = 1e-300; // The ticks of less would underflow.
+    const double span = highest - lowest > least_span ? highest - lowest : 1;
     highest = lowest + 1.04 * span;
     lowest -= lowest < 0 ? 0.04 * span : 0;
   }

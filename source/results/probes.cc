@@ -20,12 +20,13 @@ void locate(const Mesh<dim> &mesh, const std::vector<Coordinates> &probes, const
   for (unsigned c = 0; c < mesh.n_owned_cells() && !probes.empty(); ++c)
   {
     const Cell<dim> cell = mesh.cell(c);
-    double reach = 1e-6 * cell.diameter();
+    constexpr double search_margin = 1e-6; // Wider than the tolerance, which then decides.
+    double reach = search_margin * cell.diameter();
     tree.search(cell.bounding_box(), reach,
                 [&](const unsigned p)
                 {
                   if (const Point<dim> unit = cell.to_unit(to_point<dim>(probes[p]));
-                      cell.contains(unit, 1e-9))
+                      cell.contains(unit, on_face_tolerance))
                     visit(p, cell, unit);
                 });
   }
@@ -36,6 +37,7 @@ template <int dim>
 unsigned material_of_probe(const CutMesh<dim> &cuts, const Cell<dim> &cell,
                            const Coordinates &point)
 {
+  constexpr double on_wall = 1e-6; // Of the mesh's diagonal.
   const std::string region = cuts.mesh.region_name(cell.index);
   const auto is_void = [&](const unsigned m) { return cuts.regions.problem.materials[m].is_void; };
   const unsigned own = cuts.regions.material_at(point, region);
@@ -43,7 +45,7 @@ unsigned material_of_probe(const CutMesh<dim> &cuts, const Cell<dim> &cell,
   for (unsigned side = 0; side < 2 * dim && is_void(own); ++side)
   {
     Coordinates beside = point;
-    beside[side / 2] += (side % 2 == 0 ? -1e-6 : 1e-6) * geometry::norm(geometry::sides(box));
+    beside[side / 2] += (side % 2 == 0 ? -on_wall : on_wall) * geometry::norm(geometry::sides(box));
     if (const unsigned other = cuts.regions.material_at(geometry::clamp(beside, box), region);
         !is_void(other))
       return other;

@@ -5,6 +5,9 @@ namespace kerf
 {
 namespace
 {
+/// Of the diagonal: a little above rounding, so that a sliver's fit stays bounded.
+constexpr double relative_damping = 1e-12;
+
 double sum_of_products(const double *a, const double *b, const std::size_t n)
 {
   double sum = 0;
@@ -41,7 +44,7 @@ void factor_and_substitute(Matrix &gram, Matrix &moments, const bool goes_back)
       row[j] = (row[j] - sum_of_products(row, gram.row(j), j)) * gram(j, j);
       subtract_row(row[j], j, i);
     }
-    const double damping = i == 0 ? 0 : 1e-12 * row[i];
+    const double damping = i == 0 ? 0 : relative_damping * row[i];
     const double pivot = row[i] + damping - sum_of_products(row, row, i);
     row[i] = pivot > damping / 2 && pivot > 0 ? 1 / std::sqrt(pivot) : 0;
     scale_row(i);

@@ -9,6 +9,9 @@ namespace kerf
 {
 namespace
 {
+/// In pixels: rounding must not decide whether an edge reaches one.
+constexpr double pixel_rounding = 1e-6;
+
 /// A pixel is one number, so that the greatest is the nearest. These are its fields' widths, from
 /// the lowest bit; the depth has the rest.
 constexpr unsigned shade_bits = 3, mark_bits = 10, material_bits = 14, value_bits = 16;
@@ -35,8 +38,8 @@ Scene::View::View(std::string title, const Box &box, const Coordinates &right,
   constexpr unsigned border = 3; // For the thick outline.
   const Coordinates extent = sides(seen);
   pixel = std::max(extent[0], extent[1]) / size;
-  width = static_cast<unsigned>(std::ceil(extent[0] / pixel - 1e-6)) + 2 * border;
-  height = static_cast<unsigned>(std::ceil(extent[1] / pixel - 1e-6)) + 2 * border;
+  width = static_cast<unsigned>(std::ceil(extent[0] / pixel - pixel_rounding)) + 2 * border;
+  height = static_cast<unsigned>(std::ceil(extent[1] / pixel - pixel_rounding)) + 2 * border;
   origin = (seen.lower[0] - border * pixel) * right + (seen.upper[1] + border * pixel) * up +
            (seen.lower[2] - pixel) * toward_eye;
   deepest = extent[2] + 2 * pixel;

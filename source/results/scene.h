@@ -107,7 +107,7 @@ void Scene::View::paint_face(const Box &face, const unsigned axis, const DotAt &
   const Window window = window_round(corners.data(), corners.size());
   Coordinates normal{};
   normal[axis] = 1;
-  const double margin = 1e-9 * pixel;
+  const double margin = 1e-9 * pixel; // Or rounding would leave gaps between faces.
   for (int row = window.top; row <= window.bottom; ++row)
     for (int column = window.left; column <= window.right; ++column)
     {

@@ -162,6 +162,8 @@ private:
   /// It ends below the few highest pixels, or a singular peak would leave all else one colour.
   void write_scale()
   {
+    constexpr std::size_t pixels_per_outlier = 2000;
+    constexpr double room = 1.02; // Keeps a uniform value off the edge of a band.
     std::vector<float> values;
     for (const View &view : scene.views)
       for_each_dot(view,
@@ -172,9 +174,10 @@ private:
                    });
     if (!values.empty())
     {
-      const auto high = values.end() - 1 - static_cast<std::ptrdiff_t>(values.size() / 2000);
+      const auto high =
+          values.end() - 1 - static_cast<std::ptrdiff_t>(values.size() / pixels_per_outlier);
       std::nth_element(values.begin(), high, values.end());
-      scale_end = 1.02 * *high;
+      scale_end = room * *high;
     }
     html << "<p class='keys'><span>0 ";
     for (unsigned band = 0; band < Palette::n_bands; ++band)
@@ -310,7 +313,8 @@ private:
     Coordinates force{};
     std::copy(load->second.resultant.begin(), load->second.resultant.end(), force.begin());
     const double across = geometry::dot(force, view.right), down = -geometry::dot(force, view.up);
-    if (!(std::hypot(across, down) > 0.1 * geometry::norm(force)))
+    constexpr double least_visible = 0.1; // A force along the line of sight gets no arrow.
+    if (!(std::hypot(across, down) > least_visible * geometry::norm(force)))
       return;
     html << "<path fill='#222' stroke='#fff' d='M0,-2h14v-4l10,6l-10,6v-4h-14z' "
             "transform='translate("

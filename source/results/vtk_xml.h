@@ -1,5 +1,6 @@
 #pragma once
 
+#include <kerf/results/files.h>
 #include <kerf/results/markup.h>
 #include <kerf/results/picture.h>
 
@@ -25,7 +26,14 @@ public:
     return element;
   }
 
-  const std::vector<std::string_view> &parts() const { return byte_ranges; }
+  /// Writes a file of @p xml, which has closed its data set, and this section.
+  void write(const std::filesystem::path &path, const std::string &xml) const
+  {
+    std::vector<std::string_view> parts{xml, "<AppendedData encoding=\"raw\">\n_"};
+    parts.insert(parts.end(), byte_ranges.begin(), byte_ranges.end());
+    parts.emplace_back("\n</AppendedData>\n</VTKFile>\n");
+    write_parts_atomically(path, parts);
+  }
 
 private:
   void append(const void *data, const std::uint64_t size)

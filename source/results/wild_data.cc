@@ -5,6 +5,7 @@
 #include <kerf/geometry/vector.h>
 
 #include "input/expression_locality.h"
+#include "lines.h"
 #include "problem_data.h"
 #include "system/surface_sections.h"
 
@@ -19,6 +20,7 @@ constexpr double tolerated_share = 5e-3;
 template <int dim>
 Rule<dim> fine_rule(const Expression &expression, const Box &whole)
 {
+  // A step is wild at any depth, and along a line in ever more boxes.
   constexpr unsigned max_depth = 24;
   constexpr std::size_t max_boxes = 256;
   const polynomials::GaussRule &gauss = polynomials::gauss_rule(4);
@@ -98,12 +100,13 @@ struct PlacedDatum : Datum<dim>
   double presence(const Point<dim> &unit, const bool is_box_flat) const
   {
     const Cell<dim> &cell = part.cell;
-    if (!cell.contains(unit, 1e-9))
+    if (!cell.contains(unit, on_face_tolerance))
       return 0;
     if (rule.normals.empty() || is_box_flat)
       return part.cuts.piece_at(cell, unit) == part.index() ? 1 : 0;
     // A layer round the surface stands for it.
-    const double half_depth = cell.diameter() / 30;
+    constexpr double half_depths_per_cell = 30;
+    const double half_depth = cell.diameter() / half_depths_per_cell;
     const unsigned q = std::min_element(rule.points.begin(), rule.points.end(),
                                         [&](auto &a, auto &b) {
                                           return a.distance_square(unit) < b.distance_square(unit);
@@ -138,7 +141,8 @@ Mismatch mismatch_of(const PlacedDatum<dim> &datum)
   // Unless the rule is for the whole box, the fine rule's own error would hide all but the values
   // that no point of the method's comes near.
   const double measure = rule.measure();
-  const bool fills_box = std::abs(fine.measure() - measure) < 1e-9 * measure;
+  constexpr double rounding = 1e-9;
+  const bool fills_box = std::abs(fine.measure() - measure) < rounding * measure;
   const Coordinates sides = geometry::sides(box);
   const bool is_flat = *std::min_element(sides.begin(), sides.begin() + dim) == 0;
   const Tensor<1, dim> shift = datum.shift();
