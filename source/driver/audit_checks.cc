@@ -33,6 +33,11 @@ constexpr double most_pressure_shift = 1e-3;
 /// Several times what a preconditioner that suits a method needs, and far fewer than none would.
 constexpr double most_iterations = 200;
 
+/// For a method that declares no greatest contrast.
+constexpr double default_contrast = 1e6;
+/// In cells: an offset that is no special case, to compare the others with.
+constexpr double usual_offset = 0.3;
+
 const Plugin &plugin_of(const Problem &problem)
 {
   return Loader(problem.plugin_path).load(problem.methods.front().name, {});
@@ -109,7 +114,7 @@ public:
 
     if (!declares(Feature::homogenization) || space.degree == 0)
       return;
-    constexpr double share = 0.37;
+    constexpr double share = 0.37; // The layers miss the mesh planes.
     trial.extra = Feature::homogenization;
     trial.cells = is_2d ? 8 : 6; // Each layer holds a whole cell.
     trial.level_set = "abs(X)-" + exact_text(share);
@@ -160,7 +165,7 @@ public:
     {
       Trial mild = trial;
       mild.contrast = std::pow(base.contrast, sign);
-      trial.contrast = std::pow(description.max_contrast.value_or(1e6), sign);
+      trial.contrast = std::pow(description.max_contrast.value_or(default_contrast), sign);
       compare("contrast", log::number(trial.contrast) + " over " + log::number(mild.contrast),
               trial, mild, "energy");
     }
@@ -349,7 +354,7 @@ private:
     at_most("sweep", name + ": worst energy error over usual", max_ratio(),
             [&]
             {
-              const double usual = error(at(0.3));
+              const double usual = error(at(usual_offset));
               return worst(error) / usual;
             });
     at_most("sweep", name + ": worst condition number", max_condition,

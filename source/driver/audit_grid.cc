@@ -12,6 +12,10 @@ namespace
 {
 /// What a solve to all digits leaves of an exact result.
 constexpr double exact_on_grid = 1e-8;
+/// Looser than that, since the shares' moments have single precision.
+constexpr double most_change_with_units = 1e-6;
+/// These put the layers and the ball's centre off the planes of the grid.
+constexpr double layer_share = 0.37, ball_shift = 0.023;
 
 /// A cell of two materials, or with no level set a body of one whose solution is known.
 struct GridTrial
@@ -42,7 +46,7 @@ public:
             return solve({"", "1 + X - 2*Y + 3*Z", odd_cells}).back().relative_errors.at("energy");
           });
     check("patch", "error across layers that miss the grid", exact_on_grid,
-          [&] { return error_across_layers(0.37, 10); });
+          [&] { return error_across_layers(layer_share, 10); });
   }
 
   void orders()
@@ -76,7 +80,8 @@ public:
           [&]
           {
             const Record centred = solve(ball(0, 10)).back();
-            return difference(solve(ball(0.023, 10)).back(), centred, 1) / *centred.tensor_estimate;
+            return difference(solve(ball(ball_shift, 10)).back(), centred, 1) /
+                   *centred.tensor_estimate;
           });
   }
 
@@ -86,11 +91,11 @@ public:
     {
       const std::string at = " at a contrast of " + log::number(ratio);
       check("contrast", "error across layers" + at, exact_on_grid,
-            [&] { return error_across_layers(0.37, ratio); });
+            [&] { return error_across_layers(layer_share, ratio); });
       check("contrast", "error of a ball over the estimate" + at, 1,
             [&]
             {
-              GridTrial trial = ball(0.023, ratio);
+              GridTrial trial = ball(ball_shift, ratio);
               const Record coarse = solve(trial).back();
               trial.cells = dim == 2 ? "128" : "32";
               return difference(coarse, solve(trial).back(), 1) / *coarse.tensor_estimate;
@@ -100,10 +105,10 @@ public:
 
   void units()
   {
-    check("units", "change with lengths of 1e-6 and moduli of 1e9", 1e-6,
+    check("units", "change with lengths of 1e-6 and moduli of 1e9", most_change_with_units,
           [&]
           {
-            GridTrial scaled = ball(0.023, 10);
+            GridTrial scaled = ball(ball_shift, 10);
             const Record plain = solve(scaled).back();
             scaled.length = 1e-6;
             scaled.modulus = 1e9;
@@ -131,7 +136,8 @@ private:
     const double modulus = solve({"X - " + exact_text(share), "", odd_cells, 1, contrast})
                                .back()
                                .effective_tensor[0][0];
-    return std::abs(modulus * (share / contrast + 1 - share) / (is_elastic ? 3.5 : 1) - 1);
+    return std::abs(
+        modulus * (share / contrast + 1 - share) / (is_elastic ? 2 + lambda_over_mu : 1) - 1);
   }
 
   std::string text_of(const GridTrial &trial) const
@@ -150,7 +156,7 @@ private:
         [&](const std::string &name, const double modulus, const std::string &more)
     {
       return "subsection Material " + name + "\n" + more + "\n" +
-             (is_elastic ? "set Lambda = " + exact_text(1.5 * modulus) + "\nset Mu = "
+             (is_elastic ? "set Lambda = " + exact_text(lambda_over_mu * modulus) + "\nset Mu = "
                          : "set Conductivity = ") +
              exact_text(modulus) + "\nend\n";
     };
@@ -196,6 +202,8 @@ private:
     finding.parameters = latest;
     report(finding);
   }
+
+  static constexpr double lambda_over_mu = 1.5;
 
   unsigned dim;
   bool is_elastic;

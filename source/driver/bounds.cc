@@ -4,19 +4,12 @@
 #include <kerf/results/tables.h>
 
 #include "method/material_laws.h"
+#include "results/cell_algebra.h"
 
 namespace kerf
 {
 namespace
 {
-Table table_from(const Matrix &matrix)
-{
-  Table table;
-  for (unsigned i = 0; i < matrix.n_rows(); ++i)
-    table.emplace_back(matrix.row(i), matrix.row(i) + matrix.n_columns());
-  return table;
-}
-
 /// The means of the stiffness and of the compliance over a cell.
 template <int dim>
 class MeanLaws
@@ -49,14 +42,14 @@ public:
     const bool is_isotropic = !parallel::any(stiffness.max_norm() > 0);
     const auto [mu, lambda, of_shear, of_bulk] = std::tie(means[0], means[1], means[2], means[3]);
     if (std::isfinite(lambda))
-      record.voigt_bound = table_from(tensor(mu, lambda) + whole(stiffness));
+      record.voigt_bound = rows_of(tensor(mu, lambda) + whole(stiffness));
     if (has_gaps && (of_bulk > 0 || !is_isotropic))
-      record.reuss_bound = table_from(Matrix(n, n));
+      record.reuss_bound = rows_of(Matrix(n, n));
     else if (!is_isotropic)
       record.reuss_bound =
-          table_from((isotropic_compliance(of_shear, of_bulk) + whole(compliance)).inverse());
+          rows_of((isotropic_compliance(of_shear, of_bulk) + whole(compliance)).inverse());
     else if (of_bulk > 0)
-      record.reuss_bound = table_from(tensor(1 / of_shear, 1 / of_bulk - 2 / of_shear / n_normal));
+      record.reuss_bound = rows_of(tensor(1 / of_shear, 1 / of_bulk - 2 / of_shear / n_normal));
   }
 
 private:
@@ -96,7 +89,7 @@ private:
 
   static void check_conducts_along_z(const Material &material, const Matrix &conductivity)
   {
-    constexpr double rounding = 1e-9;
+    constexpr double rounding = 1e-9; // What turning the axes leaves of a zero.
     if (std::hypot(conductivity(0, 2), conductivity(1, 2)) > rounding * conductivity.max_norm())
       throw InputError(material.axes.origin,
                        "Plane = generalized needs z to be an axis of every Conductivity. Set "

@@ -2,6 +2,8 @@
 #include <kerf/base/parallel.h>
 #include <kerf/driver/capacity.h>
 
+#include "results/memory_text.h"
+
 namespace kerf
 {
 namespace
@@ -45,11 +47,6 @@ Count count_unknowns(const Space &space, const unsigned dim)
   }
   return count;
 }
-
-std::string gigabytes(const double bytes)
-{
-  return log::number(bytes / 1e9, bytes < 1e11 ? 2 : 4) + " GB";
-}
 } // namespace
 
 bool has_certain_cycles(const Refinement &refinement)
@@ -76,11 +73,13 @@ Size Capacity::foresee_first(const Space &space) const
 double Capacity::bytes_for(const Space &space, const Size &size) const
 {
   // A little below the measured peaks with multigrid, so that what fits is never refused.
-  const double local_matrix = 4 * std::pow(count_unknowns(space, problem.dimension).all, 2);
+  constexpr double per_unknown = 150, per_cell = 200, per_entry = 4, per_point = 500;
+  constexpr double matrices_per_cut_cell = 4;
+  const double local_matrix = per_entry * std::pow(count_unknowns(space, problem.dimension).all, 2);
   const bool all_stored = space.cut.simplices;
-  const double quadrature = 500 * std::pow(space.cut.n_cut_points, problem.dimension);
-  return 150 * size.unknowns + (200 + (all_stored ? local_matrix : 0)) * size.cells +
-         (4 * local_matrix + quadrature) * size.cut_cells;
+  const double quadrature = per_point * std::pow(space.cut.n_cut_points, problem.dimension);
+  return per_unknown * size.unknowns + (per_cell + (all_stored ? local_matrix : 0)) * size.cells +
+         (matrices_per_cut_cell * local_matrix + quadrature) * size.cut_cells;
 }
 
 void Capacity::check(const std::string &method, const Space &space, const unsigned cycle,
@@ -96,8 +95,8 @@ void Capacity::check(const std::string &method, const Space &space, const unsign
       cycle == 0 ? " Write fewer Cells and refine adaptively, or run on more machines."
                  : " Write fewer Cycles or set Maximum unknowns, or run on more machines. The "
                    "results of the finished cycles are kept.";
-  const std::string memory = "at least " + gigabytes(needed) + " of memory, and " +
-                             gigabytes(bytes) + " are within reach.";
+  const std::string memory = "at least " + gigabytes_text(needed) + " GB of memory, and " +
+                             gigabytes_text(bytes) + " GB are within reach.";
   if (std::max(size.cells, size.unknowns) > most_per_rank * parallel::n_ranks())
     throw InputError(origin, subject + ", more than the 32-bit indices of a rank can count. " +
                                  "It would also need " + memory + remedy);

@@ -13,6 +13,7 @@
 #include "results/check_tables.h"
 #include "results/cut_scene.h"
 #include "results/loads.h"
+#include "results/memory_text.h"
 #include "results/output_folder.h"
 #include "sanity.h"
 
@@ -20,8 +21,6 @@ namespace kerf
 {
 namespace
 {
-constexpr double bytes_per_mb = 1 << 20;
-
 Size size_of(const Record &record)
 {
   return {static_cast<double>(record.cells), static_cast<double>(record.cut_cells),

@@ -3,6 +3,8 @@
 #include <kerf/base/log.h>
 #include <kerf/base/memory.h>
 
+#include "results/memory_text.h"
+
 #include <malloc.h>
 #include <sys/resource.h>
 
@@ -47,16 +49,21 @@ double expected_memory(const Discretization<dim> &discretization, const Plan<dim
 
   // Fitted to measured peaks. An entry costs its half of a symmetric matrix, and as much again in
   // the faces, the smoother and the coarse levels. A direct solver's factor fills in.
+  constexpr double per_unknown = 130, per_unknown_and_load = 100;
+  constexpr double fill_in_2d = 140, fill_in_3d = 250;
   const double fill = plan.problem.solver.type != SolverSettings::Type::direct ? 0
-                      : dim == 2 ? 140 * std::log2(unknowns + 1)
-                                 : 250 * std::cbrt(unknowns);
+                      : dim == 2 ? fill_in_2d * std::log2(unknowns + 1)
+                                 : fill_in_3d * std::cbrt(unknowns);
   // At degree 1 the first coarse level is a grid, which stores whole rows.
   const double per_entry = discretization.method.space.degree == 1 ? 14 : 8;
   // The estimate's samples grow with the cut's rules, which are most of what is held by now.
+  constexpr double samples_per_held = 0.4;
   const double held = bytes_in_use();
-  const double samples = 0.4 * std::max(held - program_bytes * parallel::n_ranks(), 0.);
-  return std::max(peak_memory_mb() * (1 << 20),
-                  held + samples + per_entry * entries + (130 + 100 * n_loads + fill) * unknowns);
+  const double samples =
+      samples_per_held * std::max(held - program_bytes * parallel::n_ranks(), 0.);
+  return std::max(peak_memory_mb() * bytes_per_mb,
+                  held + samples + per_entry * entries +
+                      (per_unknown + per_unknown_and_load * n_loads + fill) * unknowns);
 }
 
 template <int dim>
@@ -64,9 +71,8 @@ void announce_memory(const Discretization<dim> &discretization, const Plan<dim> 
 {
   const double bytes = expected_memory(discretization, plan);
   if (bytes > 2 * program_bytes * parallel::n_ranks())
-    log::print("Expecting about " + log::number(bytes / 1e9, bytes < 1e11 ? 2 : 4) +
-               " GB of memory for " + std::to_string(discretization.numbering->global_size()) +
-               " unknowns.");
+    log::print("Expecting about " + gigabytes_text(bytes) + " GB of memory for " +
+               std::to_string(discretization.numbering->global_size()) + " unknowns.");
 }
 
 template double expected_memory(const Discretization<2> &, const Plan<2> &);

@@ -2,6 +2,8 @@
 
 #include <kerf/geometry/vector.h>
 
+#include "results/lines.h"
+
 namespace kerf
 {
 namespace
@@ -67,7 +69,7 @@ std::vector<double> moduli_at_probes(const Discretization<dim> &discretization,
   const auto look_in = [&](const Cell<dim> &cell, const Element<dim> &element)
   {
     for (std::size_t p = 0; p < points.size(); ++p)
-      if (cell.contains(cell.to_unit(to_point<dim>(points[p])), 1e-9))
+      if (cell.contains(cell.to_unit(to_point<dim>(points[p])), on_face_tolerance))
         for (const Part<dim> &part : element.parts)
           if (part.material().name == probes[p].material)
           {

@@ -9,6 +9,7 @@
 #include "goal.h"
 #include "grid/analyses.h"
 #include "results/cell_algebra.h"
+#include "results/memory_text.h"
 
 namespace kerf
 {
@@ -68,7 +69,9 @@ public:
     for (unsigned cycle = 0;; ++cycle)
     {
       check_capacity(cycle);
-      log::show_progress(observer && grid_of(cells).n_cells() * problem.n_components() > 5e6);
+      constexpr double unknowns_of_long_run = 5e6; // A shorter one needs no progress lines.
+      log::show_progress(observer &&
+                         grid_of(cells).n_cells() * problem.n_components() > unknowns_of_long_run);
       records.push_back(solve(cycle, cycle > 0 ? &records.back() : nullptr));
       double_cells();
 
@@ -103,7 +106,7 @@ public:
     check_capacity(0);
     Record first;
     first.method = name;
-    first.peak_memory_mb = held_mb + least_bytes() / (1 << 20);
+    first.peak_memory_mb = held_mb + least_bytes() / bytes_per_mb;
     grid::survey(grid_of(cells), map, method, first);
     warn_of_absent_materials(first);
     records.push_back(first);
@@ -120,7 +123,7 @@ public:
     last.cells = first.cells << (problem.dimension * last.cycle);
     last.cut_cells = first.cut_cells << ((problem.dimension - 1) * last.cycle);
     last.unknowns = last.cells * problem.n_components();
-    last.peak_memory_mb = held_mb + least_bytes() / (1 << 20);
+    last.peak_memory_mb = held_mb + least_bytes() / bytes_per_mb;
     records.push_back(last);
   }
 
@@ -134,8 +137,10 @@ private:
   /// A little below the measured peaks, so that what fits is never refused.
   double least_bytes() const
   {
-    return 1. * cells[0] * cells[1] * cells[2] *
-           (10 + problem.n_components() * (problem.homogenization ? 24 : 50));
+    constexpr unsigned per_cell = 10;
+    // A static problem is solved in double precision, and a cell mostly in single.
+    const unsigned per_unknown = problem.homogenization ? 24 : 50;
+    return 1. * cells[0] * cells[1] * cells[2] * (per_cell + problem.n_components() * per_unknown);
   }
 
   grid::Grid grid_of(const std::array<unsigned, 3> &counts) const

@@ -13,6 +13,8 @@ constexpr double bulk_fraction = 0.6;     ///< Of the squared error, in the cell
 constexpr double least_fraction = 0.15;   ///< Likewise, when the tolerance is near.
 constexpr double coarsening_cost = 0.02;  ///< What coarsening may add to the squared error.
 constexpr double volume_tolerance = 5e-3; ///< The share of a material that may be misplaced.
+/// Of the misplaced volume, in the cells that are refined. The rest is spread thinly over many.
+constexpr double misplaced_fraction = 0.9;
 /// In units of position_tolerance(): in smaller cells, rounding would decide what touches.
 constexpr double finest_cell = 1e5;
 
@@ -42,7 +44,9 @@ public:
   /// How many of the first classes it takes to hold @p fraction of the sum.
   unsigned n_holding(const double fraction) const
   {
-    const double wanted = fraction * (1 - 1e-4 * odd_offset);
+    // Classes that hold the very fraction suffice, however their sum is rounded.
+    constexpr double slack = 1e-4 * odd_offset;
+    const double wanted = fraction * (1 - slack);
     const auto last = std::lower_bound(shares.begin(), shares.end(), wanted);
     return last == shares.end() ? 0 : last - shares.begin() + 1;
   }
@@ -50,6 +54,7 @@ public:
   std::vector<unsigned> classes; ///< Of the owned cells.
 
 private:
+  /// Shares below 2^-80 are rounding, and all fall in the last class.
   static constexpr unsigned n_classes = 80 * classes_per_halving;
   /// Keeps the thresholds off the simple fractions that a symmetric problem gives.
   static constexpr double odd_offset = 0.3819660113;
@@ -98,7 +103,9 @@ auto Marker<dim>::changes(const std::vector<double> &estimates, const unsigned o
                               is_uniform ? Change::refine : Change::keep);
 
   // What is left of an exact solution's error is the solver's noise, which is no guide.
-  const bool is_noise = !refinement.tolerance && estimate < 1e3 * problem.solver.tolerance;
+  constexpr double noise_over_tolerance = 1e3;
+  const bool is_noise =
+      !refinement.tolerance && estimate < noise_over_tolerance * problem.solver.tolerance;
   if (refinement.strategy == Refinement::Strategy::adaptive && !is_noise)
   {
     if (estimate > refinement.tolerance.value_or(0) || unresolved_material() == none)
@@ -130,14 +137,16 @@ void Marker<dim>::mark_errors(const std::vector<double> &estimates, const unsign
   const Ranking ranking(squares);
 
   // Halving a cell divides its squared error by `gain`. The last step aims just below the goal.
+  constexpr double aim = 0.9;
   const double gain = std::pow(4, order);
-  const double goal = 0.9 * problem.refinement.tolerance.value_or(0) / estimate;
+  const double goal = aim * problem.refinement.tolerance.value_or(0) / estimate;
   const bool is_square = problem.refinement.goal != Refinement::Goal::energy; // Already.
   const double needed = (1 - (is_square ? goal : goal * goal)) / (1 - 1 / gain);
   const unsigned n_refined = ranking.n_holding(std::clamp(needed, least_fraction, bulk_fraction));
 
   // A new parent must be far from being refined again.
-  const unsigned margin = (dim + 2 * order + 3) * Ranking::classes_per_halving;
+  constexpr unsigned spare_halvings = 3;
+  const unsigned margin = (dim + 2 * order + spare_halvings) * Ranking::classes_per_halving;
   const unsigned n_kept =
       std::max(n_refined + margin, ranking.n_holding(1 - coarsening_cost / gain));
   for (unsigned c = 0; c < changes.size(); ++c)
@@ -155,7 +164,7 @@ void Marker<dim>::mark_geometry(std::vector<Change> &changes) const
     if (unresolved_volumes[miss.material] > 0)
       shares[miss.cell] += miss.volume / unresolved_volumes[miss.material];
   const Ranking ranking(shares);
-  const unsigned n_refined = ranking.n_holding(0.9);
+  const unsigned n_refined = ranking.n_holding(misplaced_fraction);
   for (unsigned c = 0; c < changes.size(); ++c)
     if (ranking.classes[c] < n_refined)
       changes[c] = Change::refine;

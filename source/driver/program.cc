@@ -21,12 +21,15 @@ bool all_arrive(MPI_Comm failures)
 {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(failures, &request);
+  // Ten seconds in all, for ranks that are behind.
+  constexpr unsigned most_attempts = 2000;
+  constexpr std::chrono::milliseconds interval(5);
   int done = 0;
-  for (unsigned attempt = 0; attempt < 2000 && done == 0; ++attempt)
+  for (unsigned attempt = 0; attempt < most_attempts && done == 0; ++attempt)
   {
     MPI_Test(&request, &done, MPI_STATUS_IGNORE);
     if (done == 0)
-      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+      std::this_thread::sleep_for(interval);
   }
   return done != 0;
 }

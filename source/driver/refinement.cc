@@ -62,7 +62,9 @@ private:
                      "Ask for less, or raise the degree.");
 
     const auto n_cells = static_cast<double>(parallel::count(mesh.n_owned_cells()));
-    log::show_progress(run.observer && n_cells * std::pow(method.space.degree, dim) * dim > 1e5);
+    constexpr double unknowns_of_long_run = 1e5; // A shorter one needs no progress lines.
+    log::show_progress(run.observer &&
+                       n_cells * std::pow(method.space.degree, dim) * dim > unknowns_of_long_run);
     log::progress(name + ", cycle " + std::to_string(cycle) + ": cutting " +
                   log::number(n_cells, 12) + " cells");
     const CutMesh<dim> cuts(mesh, run.regions, method.space.cut);
@@ -117,7 +119,9 @@ private:
     std::vector<Change> changes =
         marker.changes(estimates, method.space.stress_order.value_or(method.space.degree));
     const Size next = foresee(cuts, changes);
-    if (next.unknowns > 2 * most_unknowns())
+    // The forecast is rough, so nearer to the limit the next mesh's own count decides.
+    constexpr double clear_excess = 2;
+    if (next.unknowns > clear_excess * most_unknowns())
       return stop_at_most_unknowns();
     check_capacity(next);
     return changes;

@@ -32,7 +32,8 @@ void check_bounds(Record &record)
   for (const Table *table : {&tensor, &std::as_const(record).voigt_bound})
     for (unsigned i = 0; i < table->size(); ++i)
       largest = std::max(largest, std::abs((*table)[i][i]));
-  const double floor = 1e-7 * largest; // What a body that falls apart is left with.
+  constexpr double residual_stiffness = 1e-7; // What a body that falls apart is left with.
+  const double floor = residual_stiffness * largest;
   if (largest == 0)
     return;
   for (const auto &[breach, where] :
@@ -81,6 +82,7 @@ void check_reactions(const Discretization<dim> &discretization, Record &record)
       size += std::abs(reaction[c]);
     }
   // A body that is stressed in itself, or not at all, has reactions of mere rounding.
+  constexpr double share_of_inner_forces = 1e-3;
   const Box box = discretization.cuts.mesh.bounding_box();
   const double length = to_point<dim>(box.lower).distance(to_point<dim>(box.upper));
   for (const MaterialRecord &material : record.materials)
@@ -89,7 +91,7 @@ void check_reactions(const Discretization<dim> &discretization, Record &record)
     for (const Numbers &row : material.mean_stress)
       for (const double entry : row)
         stress = std::max(stress, std::abs(entry));
-    size += 1e-3 * stress * material.volume / length;
+    size += share_of_inner_forces * stress * material.volume / length;
   }
   const double miss = std::sqrt(std::inner_product(sums.begin(), sums.end() - 1, sums.begin(), 0.));
   if (miss > tolerated_breach * size && record.estimate.value_or(0) + sums[dim] > 0)
