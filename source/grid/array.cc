@@ -9,6 +9,7 @@ namespace kerf::grid
 {
 namespace
 {
+/// In bytes. Only a block of a huge page or more is mapped, and it begins within its first page.
 constexpr std::size_t cache_line = 64, least_mapped = 1 << 21, most_stagger = 4096;
 } // namespace
 
@@ -24,8 +25,9 @@ void *allocate_aligned(const std::size_t n_bytes)
   madvise(pages, n_bytes + most_stagger, MADV_HUGEPAGE);
 #endif
   // Vectors that begin alike within a page would compete for the same places in the caches.
+  constexpr std::size_t step = 11 * cache_line; // Odd, so that every line of a page is used.
   static std::size_t stagger = 0;
-  stagger = (stagger + 11 * cache_line) % most_stagger;
+  stagger = (stagger + step) % most_stagger;
   return static_cast<char *>(pages) + stagger;
 }
 

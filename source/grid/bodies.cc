@@ -1,40 +1,18 @@
 #include "bodies.h"
 
+#include "base/disjoint_sets.h"
+
 namespace kerf::grid
 {
 namespace
 {
-class DisjointSets
-{
-public:
-  explicit DisjointSets(const std::size_t n) : parents(n)
-  {
-    std::iota(parents.begin(), parents.end(), 0);
-  }
-
-  /// The least member of the set.
-  std::uint32_t root(std::uint32_t member)
-  {
-    while (parents[member] != member)
-      member = parents[member] = parents[parents[member]];
-    return member;
-  }
-
-  void join(std::uint32_t a, std::uint32_t b)
-  {
-    a = root(a);
-    b = root(b);
-    parents[std::max(a, b)] = std::min(a, b);
-  }
-
-private:
-  std::vector<std::uint32_t> parents;
-};
+/// What rounding leaves of a sum over the nodes that should vanish, relative to its terms.
+constexpr double rounding_of_sums = 1e-12;
 
 /// The eigenvectors of @p gram, as rows, whose eigenvalues are zero but for rounding.
 Matrix null_space(Matrix gram)
 {
-  const double noise = 1e-12 * gram.max_norm();
+  const double noise = rounding_of_sums * gram.max_norm();
   const std::vector<double> eigenvalues = diagonalize(gram);
   Matrix rows(std::upper_bound(eigenvalues.begin(), eigenvalues.end(), noise) - eigenvalues.begin(),
               gram.n_columns());
@@ -77,14 +55,14 @@ void SolidBodies::find_bodies()
   // This rank's pieces are numbered after those of the lower ranks, and joined through the ghosts.
   std::vector<Grid::Counts> firsts;
   for (std::size_t node = 0; node < body_of.size(); ++node)
-    if (body_of[node] != no_body && nodes.root(node) == node)
+    if (body_of[node] != no_body && nodes.least(node) == node)
     {
       body_of[node] = firsts.size();
       firsts.push_back({int(node % grid.n_nodes(0)), int(node % layer_size / grid.n_nodes(0)),
                         int(node / layer_size) + exchange.held().first});
     }
     else if (body_of[node] != no_body)
-      body_of[node] = body_of[nodes.root(node)];
+      body_of[node] = body_of[nodes.least(node)];
   const std::uint32_t offset = parallel::offset(firsts.size());
   for (std::uint32_t &body : body_of)
     body += body == no_body ? 0 : offset;
@@ -102,9 +80,9 @@ void SolidBodies::find_bodies()
   std::vector<std::uint32_t> body_of_piece;
   for (std::uint32_t piece = 0; piece < firsts.size(); ++piece)
   {
-    body_of_piece.push_back(pieces.root(piece) == piece ? origins.size()
-                                                        : body_of_piece[pieces.root(piece)]);
-    if (pieces.root(piece) == piece)
+    body_of_piece.push_back(pieces.least(piece) == piece ? origins.size()
+                                                         : body_of_piece[pieces.least(piece)]);
+    if (pieces.least(piece) == piece)
       origins.push_back(firsts[piece]);
   }
   for (std::uint32_t &body : body_of)
@@ -218,7 +196,7 @@ SolidBodies::Loose SolidBodies::unbalanced(const LayerSource &forces, const doub
   double total = 0;
   for (std::size_t body = 0; body < origins.size(); ++body)
     total += work[(n_motions + 1) * body + n_motions];
-  const double rounding = 1e-12 * total;
+  const double rounding = rounding_of_sums * total;
   Loose found{work.back() > rounding, grid.box.lower};
   for (const auto &[body, matrices] : free_motions)
   {

@@ -4,12 +4,6 @@
 
 namespace kerf::grid
 {
-namespace
-{
-/// As Material::exact.
-using ExactValues = std::array<double, 3 + 2 * 9 + 1>;
-} // namespace
-
 BodyLoads::BodyLoads(const Medium &medium) : medium(medium), grid(medium.grid)
 {
   const std::map<std::string, Condition> &sections = medium.problem.boundaries;

@@ -27,14 +27,6 @@ Eigenstrains eigenstrains_of_cell(const Problem &problem, const bool is_rough)
   return Eigenstrains::none;
 }
 
-Table rows_of(const Matrix &matrix)
-{
-  Table table;
-  for (unsigned i = 0; i < matrix.n_rows(); ++i)
-    table.emplace_back(matrix.row(i), matrix.row(i) + matrix.n_columns());
-  return table;
-}
-
 /// Where voids cut every path, the iteration leaves a little energy in place of none.
 Matrix without_noise(Matrix tensor, const double noise)
 {

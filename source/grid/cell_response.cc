@@ -104,7 +104,8 @@ void CellResponse::solve(const std::size_t number, LinearSolver &solver, const T
           loads[other].field.dot(solution.imbalance) / volume;
   solution = {};
   // No field has a negative energy, and single precision leaves it four digits of the mean law's.
-  if (!load.is_stress && !(law[s][s] >= -1e-4 * mean_law[s][s]))
+  constexpr double rounding = 1e-4;
+  if (!load.is_stress && !(law[s][s] >= -rounding * mean_law[s][s]))
     throw RunError("The iteration on the grid was spoilt by rounding. Lower the contrast.");
 
   if (sides == Problem::Sides::uniform_stress)

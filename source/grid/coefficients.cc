@@ -115,7 +115,7 @@ std::uint32_t Coefficients::add(const Law &law, const double hourglass_stiffness
       distance = std::max(distance, std::abs(law[i][j] - nearest[i][j]));
     }
   }
-  constexpr double rounding = 1e-14;
+  constexpr double rounding = 1e-14; // An isotropic law takes fewer numbers and less work.
   if (!(mu > 0) || distance <= rounding * (mu + std::abs(lambda)))
     return add_isotropic(mu, lambda, hourglass_stiffness);
   const std::uint32_t number = append(hourglass_stiffness, mu, lambda, true, trace, squares);

@@ -26,6 +26,7 @@ public:
     for (unsigned m = 0; m < map.level_sets.size(); ++m)
       if (map.level_sets[m])
         all.open.push_back(m);
+    // 64 cells share a batch of the level sets' values.
     block_width = all.open.empty() ? 1 : dim == 3 ? 4 : 8;
     for (unsigned axis = 0; axis < dim; ++axis)
       n_voxels[grid.direction(axis)] = map.n_voxels()[axis];

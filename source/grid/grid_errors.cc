@@ -30,7 +30,7 @@ public:
           Composition::is_mixed(entry) ? medium.share_at(entry, point, place).law : entry;
       if (medium.is_void(law))
         continue;
-      std::array<double, 3 + 2 * 9 + 1> exact{};
+      ExactValues exact{};
       medium.problem.materials[medium.material_of(law)].exact.evaluate(dim, 1, point.data(),
                                                                        nullptr, exact.data());
       std::vector<double> exact_stress(strains.n_active), stress_error(strains.n_active);

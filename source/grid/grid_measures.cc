@@ -55,6 +55,7 @@ void divide_stress(const Medium &medium, const std::uint32_t cell, const State &
   Coordinates normal{};
   for (unsigned axis = 0; axis < medium.grid.dim; ++axis)
     normal[axis] = first.centroid[axis] / medium.grid.side(axis);
+  // A share in the middle of the cell, as a film is, has its normal from its spread.
   constexpr float rounding = 1e-6;
   if (voigt::dot(first.centroid, first.centroid) < rounding * rounding)
   {
@@ -159,11 +160,11 @@ ProbeRecord probe_at(const Medium &medium, const Solution &solution, const Coord
     Coordinates place{};
     for (unsigned axis = 0; axis < grid.dim; ++axis)
     {
-      constexpr double on_face = 1e-9;
       const double t = (point[axis] - grid.box.lower[axis]) / grid.side(axis);
       int &index = cell[grid.direction(axis)];
-      index = std::clamp<int>(std::floor(corner >> axis & 1 ? t + on_face : t - on_face), 0,
-                              grid.cells[grid.direction(axis)] - 1);
+      index = std::clamp<int>(
+          std::floor(corner >> axis & 1 ? t + on_face_tolerance : t - on_face_tolerance), 0,
+          grid.cells[grid.direction(axis)] - 1);
       place[axis] = t - index;
     }
     if (!grid.owned_cells().contains(cell[2]))

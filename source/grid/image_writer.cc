@@ -116,11 +116,8 @@ void write_own_piece(const Medium &medium, const std::map<std::string, ImageFiel
       xml += data.add(vtk::attributes_of(field), field.values);
     xml += "</" + element + ">\n";
   }
-  xml += "</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_";
-  std::vector<std::string_view> parts{xml};
-  parts.insert(parts.end(), data.parts().begin(), data.parts().end());
-  parts.emplace_back("\n</AppendedData>\n</VTKFile>\n");
-  write_parts_atomically(piece_name(stem, parallel::rank()), parts);
+  xml += "</Piece>\n</ImageData>\n";
+  data.write(piece_name(stem, parallel::rank()), xml);
 }
 
 void write_list_of_pieces(const Grid &grid, const std::map<std::string, ImageFields> &fields,

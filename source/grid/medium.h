@@ -8,6 +8,9 @@ namespace kerf::grid
 /// A value for each of the Strains, or the stresses that go with them.
 using State = std::array<double, max_strains>;
 
+/// Room for Material::exact at one point.
+using ExactValues = std::array<double, 3 + 2 * 9 + 1>;
+
 inline Matrix active_part(const Law &law, const Strains &strains)
 {
   Matrix part(strains.n_active, strains.n_active);

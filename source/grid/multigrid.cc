@@ -68,7 +68,9 @@ void Multigrid<Number>::descend(const unsigned level, const Supports &supports, 
   descend(level + 1, supports, descent.b.data(), descent.x.data(), true);
   // Thin parts make coarse grids too stiff. A second visit makes up for that, where it costs
   // little.
-  if (level > 0 && 3 * stencils[level + 1].layout.grid.n_cells() < matrix.layout.grid.n_cells())
+  constexpr double least_coarsening = 3;
+  if (level > 0 &&
+      least_coarsening * stencils[level + 1].layout.grid.n_cells() < matrix.layout.grid.n_cells())
     descend(level + 1, supports, descent.b.data(), descent.x.data(), false);
   descent.transfer.add_interpolated(descent.x.data(), x);
   for (unsigned k = 0; k < polynomial.degree; ++k)

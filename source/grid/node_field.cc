@@ -62,7 +62,9 @@ void NodeField::compact()
         for (std::size_t i = 0; i < n; ++i)
           greatest = std::max(greatest, std::abs(float(from[i])));
         // A power of two, so that the last bits of the greatest value change no other.
-        const float step = std::ldexp(1, std::ilogb(std::max(parallel::max(greatest), 1e-30)) - 14);
+        constexpr double least_greatest = 1e-30; // A field of zeros has no exponent.
+        const float step =
+            std::ldexp(1, std::ilogb(std::max(parallel::max(greatest), least_greatest)) - 14);
         std::int16_t *to = rounded.data();
 #pragma omp simd
         for (std::size_t i = 0; i < n; ++i)

@@ -23,8 +23,6 @@ public:
   {
   }
 
-  bool empty() const { return layout == nullptr; }
-
   /// Adds @p factor times row @p j of layer @p k to @p row.
   void add_row(int j, int k, double factor, double *row) const;
 

@@ -85,9 +85,11 @@ std::uint32_t PhaseMap::phase_of(Image &image, const std::int64_t label)
 void PhaseMap::read_block(const std::size_t first)
 {
   // A blur reads three widths beyond each end of a block, which should not be most of the work.
+  constexpr double slices_per_width = 12;
+  constexpr std::size_t least_voxels = 1 << 16; // Small slices are read several at a time.
   const std::size_t slice_size = images.front().scan.slice_size();
-  const std::size_t wanted =
-      std::max<std::size_t>({1, (1 << 16) / slice_size, std::size_t(12 * problem.image.smoothing)});
+  const std::size_t wanted = std::max<std::size_t>(
+      {1, least_voxels / slice_size, std::size_t(slices_per_width * problem.image.smoothing)});
   const std::size_t n = std::min(wanted, images.front().scan.n_slices() - first);
   std::vector<std::uint32_t> block(n * slice_size, rest);
   const auto claim = [&](const std::size_t voxel, const std::uint32_t phase)

@@ -26,6 +26,12 @@ constexpr double most_single_contrast = 2000;
 /// A converging r . z rises by less than the condition number, which is below this once only
 /// rounding is left.
 constexpr double most_rise = 1e4;
+
+/// Stopping::creeping_share at a contrast of 1, and the steps after which that counts.
+constexpr double creeping_energy = 1e-8, steps_until_creeping = 100;
+
+/// However loose a tolerance on the residual is, an energy above this share is not taken for none.
+constexpr double most_negligible_share = 1e-8;
 } // namespace
 
 Stopping stopping_for(const Aim aim, const Medium &medium)
@@ -45,10 +51,13 @@ Stopping stopping_for(const Aim aim, const Medium &medium)
                                               : tensor_tolerance;
   // Coarse grids glue stiff inclusions together. The energy then rests on plateaus, whose length
   // grows as the root of the contrast.
-  stopping.least_window =
-      std::clamp<double>(std::sqrt(medium.contrast()) / 10, stopping.least_window, longest_plateau);
-  stopping.most_iterations = aim == Aim::mixing ? most_mixing_steps + 3 * stopping.least_window
-                                                : settings.maximum_iterations;
+  constexpr double root_per_step = 10;
+  constexpr unsigned plateaus_in_mixing = 3;
+  stopping.least_window = std::clamp<double>(std::sqrt(medium.contrast()) / root_per_step,
+                                             stopping.least_window, longest_plateau);
+  stopping.most_iterations = aim == Aim::mixing
+                                 ? most_mixing_steps + plateaus_in_mixing * stopping.least_window
+                                 : settings.maximum_iterations;
   stopping.may_fall_short = aim != Aim::result;
   if (aim != Aim::mixing && n_fine_cells <= most_cells_solved_fully)
     stopping.spare_steps = 4 * spare_steps_for_fields;
@@ -56,7 +65,7 @@ Stopping stopping_for(const Aim aim, const Medium &medium)
     stopping.spare_steps = spare_steps_for_fields;
   stopping.needs_double_precision =
       stopping.spare_steps > 0 || medium.contrast() > most_single_contrast;
-  stopping.creeping_share = medium.has_voids() ? 1e-8 / medium.contrast() : 0;
+  stopping.creeping_share = medium.has_voids() ? creeping_energy / medium.contrast() : 0;
   return stopping;
 }
 
@@ -95,7 +104,9 @@ bool Progress::has_settled(const double most_drop) const
 {
   // A step takes its drop off the squared error too, so the drops of the last steps are a lower
   // bound on the error before them, and as a rule exceed that after them.
-  const std::size_t window = std::max<std::size_t>(stopping.least_window, drops.size() / 4);
+  constexpr std::size_t most_windows = 4; // A slow iteration needs a longer look back.
+  const std::size_t window =
+      std::max<std::size_t>(stopping.least_window, drops.size() / most_windows);
   return drops.size() >= window &&
          std::accumulate(drops.end() - window, drops.end(), 0.) <= most_drop;
 }
@@ -103,9 +114,11 @@ bool Progress::has_settled(const double most_drop) const
 double Progress::least_share() const
 {
   if (stopping.measure == Stopping::Measure::residual)
-    return std::clamp(stopping.tolerance * stopping.tolerance, precision, 1e-8);
+    return std::clamp(stopping.tolerance * stopping.tolerance, precision, most_negligible_share);
   return std::max(precision,
-                  n_steps() < 100 ? 0 : stopping.creeping_share * std::pow(n_steps() / 100., 3));
+                  n_steps() < steps_until_creeping
+                      ? 0
+                      : stopping.creeping_share * std::pow(n_steps() / steps_until_creeping, 3));
 }
 
 Progress::State Progress::check(const unsigned step, double /*residual_norm*/)
