@@ -20,6 +20,9 @@ constexpr double least_offset = 0.05;
 /// the normals round a cell converge. README.md has the trials behind both.
 constexpr double least_bridging = 0.05, coherence_power = 6;
 
+/// Below this coherence the normals cancel, as on the two sides of a gap.
+constexpr double coherence_of_gap = 0.05;
+
 /// Of a moment of a cell, in single precision.
 constexpr double moment_rounding = 1e-6;
 
@@ -87,7 +90,7 @@ private:
     if (tau == 0)
       return layered;
     const auto [coherence, is_flat] = surroundings(material, newcomer);
-    if (is_flat && (!is_void || coherence < least_offset))
+    if (is_flat && (!is_void || coherence < coherence_of_gap))
       return layered;
     if (tau < 0)
       return reuss(reuss(law, f, next, cell.strains), tau * tau, layered, cell.strains);
@@ -111,7 +114,7 @@ private:
     double total = 0;
     for (unsigned axis = 0; axis < strains.dim; ++axis)
     {
-      constexpr double rounding = 1e-20;
+      constexpr double rounding = 1e-20; // If nothing tells the axes apart, they count alike.
       const double weight = rounding + std::pow(group.spread[axis] - newcomer.spread[axis], 2) +
                             std::pow(group.centroid[axis] - newcomer.centroid[axis], 2);
       Coordinates normal{};
@@ -181,8 +184,8 @@ public:
   {
     Matrix modes = stiffer + softer;
     const std::vector<double> energies = diagonalize(modes);
-    constexpr double least_energy =
-        1e-6; // Of the greatest. Less is what a rough solve leaves of none.
+    // Of the greatest. Less is what a rough solve leaves of none.
+    constexpr double least_energy = 1e-6;
     const unsigned n_idle =
         std::upper_bound(energies.begin(), energies.end(), least_energy * energies.back()) -
         energies.begin();
@@ -206,10 +209,11 @@ public:
       shares.emplace_back(-cell.strains.nearest_isotropic(law).first, &share, law);
     }
     // Grains of one crystal differ in this modulus by rounding alone, and keep their order.
+    constexpr double rounding = 1e-9;
     for (auto share = shares.begin(); share != shares.end(); ++share)
       std::rotate(std::upper_bound(shares.begin(), share, *share,
                                    [](const auto &a, const auto &b)
-                                   { return std::get<0>(a) < std::get<0>(b) * (1 + 1e-9); }),
+                                   { return std::get<0>(a) < std::get<0>(b) * (1 + rounding); }),
                   share, share + 1);
     Mixer mixer(cell);
     for (const auto &[negative_modulus, share, law] : shares)

@@ -18,6 +18,7 @@ double penalty_factor(const Surroundings &surroundings, const double h, const un
     factor = std::min<double>(power(degree, 3), taper) * own;
   }
   // Thicker cells beside it do hold a piece, if weakly, so the thinnest need no more than this.
-  return std::clamp(factor, mean, 1e3 * mean);
+  constexpr double most_over_mean = 1e3;
+  return std::clamp(factor, mean, most_over_mean * mean);
 }
 } // namespace kerf

@@ -128,6 +128,7 @@ Survey<dim> survey(const Regions &regions, const unsigned material, const Box &b
     longest = std::max(longest, box.upper[d] - box.lower[d]);
     shortest = std::min(shortest, box.upper[d] - box.lower[d]);
   }
+  // Scaled values that put the surface well within the tolerance of a node, and anywhere near it.
   const double negligible = 0.2 * tolerance / longest;
   const double small = 100 * tolerance / shortest;
 
@@ -165,7 +166,9 @@ Survey<dim> survey(const Regions &regions, const unsigned material, const Box &b
         error, std::abs(checks[i] / scale - result.interpolant.value(check_points<dim>()[i])));
   result.misfit = error / std::max(greatest - least, negligible);
   const double allowed = allowed_misfit(regions.problem.materials[material].region);
-  result.resolved = smooth && (result.misfit < allowed || (!crossed && nearest > 10 * error));
+  constexpr double safe_errors = 10; // So far from 0, a poor fit still has the right sign.
+  result.resolved =
+      smooth && (result.misfit < allowed || (!crossed && nearest > safe_errors * error));
 
   // A curved surface may still bulge into the box between the nodes.
   const bool may_bulge = result.resolved && !result.interpolant.is_affine() &&
