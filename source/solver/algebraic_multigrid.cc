@@ -29,6 +29,10 @@ AlgebraicMultigrid::AlgebraicMultigrid(const SystemMatrix &matrix,
         trilinos->modes[m * n + i] =
             (near_null_space.empty() ? i % block == m : near_null_space[m][i]) / trilinos->scale[i];
 
+  constexpr double least_strong_coupling =
+      0.01;                                  // Keeps soft and stiff nodes in separate aggregates.
+  constexpr int n_smoothing_steps = 3;       // As in Smoother::Effort::full.
+  constexpr int most_coarse_unknowns = 2000; // Few enough to factor on one rank.
   Teuchos::ParameterList parameters;
   ML_Epetra::SetDefaults("SA", parameters);
   parameters.set("ML output", 0);
@@ -37,10 +41,10 @@ AlgebraicMultigrid::AlgebraicMultigrid(const SystemMatrix &matrix,
   parameters.set("null space: dimension", static_cast<int>(n_modes));
   parameters.set("null space: vectors", trilinos->modes.data());
   parameters.set("aggregation: type", "Uncoupled");
-  parameters.set("aggregation: threshold", 0.01);
+  parameters.set("aggregation: threshold", least_strong_coupling);
   parameters.set("smoother: type", "Chebyshev");
-  parameters.set("smoother: sweeps", 3);
-  parameters.set("coarse: max size", 2000);
+  parameters.set("smoother: sweeps", n_smoothing_steps);
+  parameters.set("coarse: max size", most_coarse_unknowns);
   trilinos->cycle =
       std::make_unique<ML_Epetra::MultiLevelPreconditioner>(trilinos->matrix, parameters);
   if (parallel::any(trilinos->cycle->IsPreconditionerComputed() == 0))

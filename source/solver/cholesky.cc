@@ -3,6 +3,8 @@
 #include <kerf/solver/cholesky.h>
 #include <kerf/solver/multifrontal.h>
 
+#include "factor_limits.h"
+
 #include <cmath>
 
 namespace kerf
@@ -30,9 +32,8 @@ void store_panels(const double *columns, const unsigned n_columns, const unsigne
                   float *next)
 {
   constexpr unsigned w = simd::max_width;
-  // Denormal numbers would be slow.
   const auto rounded = [](const double x)
-  { return std::abs(x) < 1e-30 ? 0 : static_cast<float>(x); };
+  { return std::abs(x) < least_stored_entry ? 0 : static_cast<float>(x); };
   for (unsigned first = 0; first < n_columns; next += panel_size(n_rows, first), first += panel)
     for (unsigned j = 0; j < panel; ++j)
     {
@@ -86,7 +87,8 @@ Cholesky::Cholesky(const BlockRows &matrix, std::vector<Site> sites, const doubl
     store_panels(columns, supernodes[front].n_columns, supernodes[front].n_rows,
                  entries.data() + first_entry[front]);
   };
-  for (; !factor_by_fronts(matrix, dissection, scale, used_shift, store); used_shift *= 1e3)
+  for (; !factor_by_fronts(matrix, dissection, scale, used_shift, store);
+       used_shift *= shift_growth)
     if (used_shift > 1)
       throw RunError("The matrix is not positive definite. Try Solver/Type = direct.");
 }
@@ -96,6 +98,8 @@ void Cholesky::substitute(double *values, const std::size_t spacing) const
 {
   using Doubles = typename Lanes::Doubles;
   constexpr unsigned w = simd::max_width;
+  // A solve waits for the factor to arrive from memory, so two cache lines are asked for early.
+  constexpr std::ptrdiff_t ahead = 512, cache_line = 16; // In entries.
   const std::size_t stride = max_rows + panel + w;
   static std::vector<double> work;
   work.assign(n_vectors * (stride + scale.size()), 0.);
@@ -144,8 +148,8 @@ void Cholesky::substitute(double *values, const std::size_t spacing) const
       for (std::size_t k = n_chunks(node.n_rows, first); k > 0; --k, entry += panel * w, below += w)
         for (unsigned lane = 0; lane < w; lane += Lanes::width)
         {
-          __builtin_prefetch(entry + 512);
-          __builtin_prefetch(entry + 528);
+          __builtin_prefetch(entry + ahead);
+          __builtin_prefetch(entry + ahead + cache_line);
           Doubles columns[panel];
 #pragma GCC unroll 4
           for (unsigned j = 0; j < panel; ++j)
@@ -176,8 +180,8 @@ void Cholesky::substitute(double *values, const std::size_t spacing) const
       {
         entry -= panel * w;
         below -= w;
-        __builtin_prefetch(entry - 512);
-        __builtin_prefetch(entry - 528);
+        __builtin_prefetch(entry - ahead);
+        __builtin_prefetch(entry - ahead - cache_line);
         for (unsigned lane = 0; lane < w; lane += Lanes::width)
 #pragma GCC unroll 4
           for (unsigned j = 0; j < panel; ++j)

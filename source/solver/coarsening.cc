@@ -4,6 +4,7 @@
 #include <kerf/solver/grains.h>
 
 #include "coarse_pieces.h"
+#include "element_pairs.h"
 #include "leaders.h"
 
 namespace kerf
@@ -24,13 +25,9 @@ Prolongation degree_prolongation(const Discretization<dim> &fine, const Discreti
   const unsigned degree = fine.fields.front().degree;
   const unsigned n_columns = power(degree, dim);
 
-  Element<dim> fine_element;
-  Element<dim> coarse_element;
-  const auto add_cell = [&](const unsigned index)
+  const auto add_cell = [&](const Cell<dim> &cell, const Element<dim> &fine_element,
+                            const Element<dim> &coarse_element)
   {
-    const Cell<dim> cell = fine.cuts.mesh.cell(index);
-    fine.select(cell, fine_element);
-    coarse.select(cell, coarse_element);
     const Matrix &embedding = degree_embedding<dim>(cell.hanging, degree);
     for (unsigned i = 0; i < fine_element.nodes.size(); ++i)
       if (Row &row = rows[fine_element.nodes[i]]; row.weights == nullptr)
@@ -38,18 +35,15 @@ Prolongation degree_prolongation(const Discretization<dim> &fine, const Discreti
                columns.size() + std::size_t{i / embedding.n_rows()} * n_columns};
     columns.insert(columns.end(), coarse_element.nodes.begin(), coarse_element.nodes.end());
   };
-  for (unsigned c = 0; c < fine.cuts.mesh.n_owned_cells(); ++c)
-    add_cell(c);
-  for (const InnerFace &face : fine.faces)
-    if (face.neighbor.cell >= fine.cuts.mesh.n_owned_cells())
-      add_cell(face.neighbor.cell);
+  for_each_element_pair(fine, coarse, add_cell);
 
+  constexpr double rounded_zero = 1e-13; // Of a shape function at a node where it vanishes.
   Prolongation result;
   result.n_coarse_nodes = coarse.numbering->n_nodes();
   for (const Row &row : rows)
   {
     for (unsigned j = 0; j < n_columns; ++j)
-      if (std::abs(row.weights[j]) > 1e-13)
+      if (std::abs(row.weights[j]) > rounded_zero)
       {
         result.nodes.push_back(columns[row.first_column + j]);
         result.weights.push_back(row.weights[j]);
@@ -175,10 +169,11 @@ bool GridCoarsener::choose_next_grid()
   }
   has_ticks = true;
 
-  // Stretched cells are coarsened across only, until they are square. An odd cell joins the last
-  // pair.
+  // Stretched cells are coarsened across only, until they are nearly square. An odd cell joins the
+  // last pair.
+  constexpr double nearly_square = 1.5;
   for (unsigned d = 0; d < dim; ++d)
-    if (sides[d] < 1.5 * shortest)
+    if (sides[d] < nearly_square * shortest)
     {
       std::vector<std::int64_t> kept;
       for (std::size_t i = 0; i + 2 < ticks[d].size(); i += 2)

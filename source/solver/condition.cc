@@ -59,8 +59,8 @@ Vector diagonal_sizes(const std::vector<Field> &fields, const SystemMatrix &matr
   }
   primal = powers(primal, -0.5);
 
-  constexpr unsigned n_samples = 12;
-  constexpr double variance = 1. / 3;
+  constexpr unsigned n_samples = 12;  // The estimate needs only the size of each entry.
+  constexpr double variance = 1. / 3; // Of random_vector().
   for (unsigned seed = 1; seed <= n_samples; ++seed)
   {
     Vector sample = times(random_vector(matrix, seed), primal);
@@ -118,8 +118,10 @@ double estimate_condition(const Discretization<dim> &discretization, const Syste
     solver.solve(load, x);
     return x;
   };
-  return norm_of(matrix, multiply, powers(sizes, -0.5), 10) *
-         norm_of(matrix, solve, powers(sizes, 0.5), 3);
+  // Steps of the power method, whose result need only be good to a small factor. Solves cost more.
+  constexpr unsigned n_products = 10, n_solves = 3;
+  return norm_of(matrix, multiply, powers(sizes, -0.5), n_products) *
+         norm_of(matrix, solve, powers(sizes, 0.5), n_solves);
 }
 
 template double estimate_condition(const Discretization<2> &, const SystemMatrix &);

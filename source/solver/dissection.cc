@@ -71,8 +71,8 @@ class Dissector
 {
 public:
   Dissector(const BlockRows &matrix, const std::vector<Site> &real_sites, Dissection &result)
-      : sites(ranks_of(real_sites)), reaches(sites), min_nodes(64 / matrix.block_size),
-        result(result)
+      : sites(ranks_of(real_sites)), reaches(sites),
+        min_nodes(most_unknowns_left_whole / matrix.block_size), result(result)
   {
     for (unsigned node = 0; node < matrix.rows.size(); ++node)
     {
@@ -108,6 +108,11 @@ public:
   }
 
 private:
+  /// Dividing a smaller front would save less than each further front costs.
+  static constexpr unsigned most_unknowns_left_whole = 64;
+  /// The nodes over those on the smaller side of a plane. It keeps the recursion shallow.
+  static constexpr std::size_t worst_imbalance = 20;
+
   /// Its separator is the nodes up to it that couple to one beyond it.
   struct Plane
   {
@@ -144,7 +149,7 @@ private:
         n_clear += n_ending[position - low];
         const auto cost = static_cast<double>(n_up_to - n_clear + 1) /
                           static_cast<double>(n_clear * (n - n_up_to));
-        if (20 * std::min(n_clear, n - n_up_to) >= n && cost < best.cost)
+        if (worst_imbalance * std::min(n_clear, n - n_up_to) >= n && cost < best.cost)
           best = {axis, position, cost};
       }
     }

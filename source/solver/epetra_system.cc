@@ -11,7 +11,7 @@ namespace
 int checked_size(const Numbering &numbering)
 {
   if (numbering.global_size() > static_cast<std::uint64_t>(std::numeric_limits<int>::max()))
-    throw RunError("The direct solver and algebraic multigrid take at most 2^31 unknowns.");
+    throw RunError("Algebraic multigrid takes at most 2^31 unknowns.");
   return static_cast<int>(numbering.global_size());
 }
 } // namespace

@@ -1,6 +1,7 @@
 #include <kerf/base/simd.h>
 #include <kerf/solver/auxiliary_space.h>
 #include <kerf/solver/face_iteration.h>
+#include <kerf/solver/scaling.h>
 #include <kerf/solver/vertex_space.h>
 
 #include "system/borrowed_share.h"
@@ -30,9 +31,7 @@ public:
       traces.in_band[pressure.unknown] = 0;
       scale[pressure.unknown] = pressure.schur;
     }
-    for (double &entry : scale)
-      entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
-    matrix.clear_fixed(scale);
+    scale = scale_by_diagonal(matrix, std::move(scale));
     solve_for_traces = auxiliary_space_preconditioner(discretization, traces);
     invert_constants();
   }
@@ -111,7 +110,8 @@ private:
       for (unsigned k = 0; k < n_materials; ++k)
         schur(k, m) = sums(k, 0);
       // A material may have no pressures, and rounding must not make an enclosed body singular.
-      schur(m, m) = schur(m, m) > 0 ? (1 + 1e-12) * schur(m, m) : 1;
+      constexpr double shift = 1e-12;
+      schur(m, m) = schur(m, m) > 0 ? (1 + shift) * schur(m, m) : 1;
     }
     inverse_on_constants = schur.inverse();
   }
@@ -126,6 +126,8 @@ private:
 };
 
 /// Conjugate gradients take about 100 steps at this lambda / mu, and more with its square root.
+constexpr double stiffest_iterated_ratio = 100;
+
 bool is_too_stiff_to_iterate(const Problem &problem)
 {
   return std::any_of(problem.materials.begin(), problem.materials.end(),
@@ -133,7 +135,8 @@ bool is_too_stiff_to_iterate(const Problem &problem)
                      {
                        return !material.is_void && problem.physics == Physics::elasticity &&
                               material.moduli[1].bounds(problem.mesh.box).lower >
-                                  100 * material.moduli[0].bounds(problem.mesh.box).upper;
+                                  stiffest_iterated_ratio *
+                                      material.moduli[0].bounds(problem.mesh.box).upper;
                      });
 }
 } // namespace

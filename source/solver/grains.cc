@@ -89,7 +89,8 @@ std::vector<std::uint64_t> find_grains(const SystemMatrix &matrix)
   for (std::uint64_t &grain : grains)
     if (const auto core = of_cores.find(grain); core != of_cores.end() && !has_bulk(*core))
       grain = unlabelled;
-  for (unsigned layer = 0; layer < 4; ++layer) // As thick as the band can be.
+  constexpr unsigned n_layers = 4; // As thick as the band can be.
+  for (unsigned layer = 0; layer < n_layers; ++layer)
     spread(numbering, *sets, grains);
   for (unsigned node = 0; node < grains.size(); ++node)
     if (grains[node] == unlabelled)

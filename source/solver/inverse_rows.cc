@@ -4,6 +4,7 @@
 #include <kerf/base/matrix.h>
 #include <kerf/base/simd.h>
 
+#include "factor_limits.h"
 #include "lapack.h"
 
 #include <algorithm>
@@ -45,8 +46,7 @@ Matrix last_inverse_rows(const Matrix &matrix, const unsigned n_rows)
   const int size = static_cast<int>(n);
   Matrix factor;
   int status = 1;
-  // Coarse spaces can be dependent, and bodies free.
-  for (double shift = 1e-11; status != 0; shift *= 1e3)
+  for (double shift = first_shift; status != 0; shift *= shift_growth)
   {
     if (shift > 1)
       throw RunError("The matrix is not positive definite. Try Solver/Type = direct.");
@@ -90,7 +90,8 @@ void InverseRows::add_tile(const BlockRows &matrix, const std::vector<unsigned> 
     float *panel = &tile.entries[tile.entries.size() - std::size_t{rows_per_panel} * length];
     for (unsigned i = 0; i < std::min(rows_per_panel, rows.n_rows() - first); ++i)
       for (unsigned j = 0; j < std::min(length, rows.n_columns()); ++j)
-        if (const double entry = rows(first + i, j) / tile.unit; std::abs(entry) > 1e-30)
+        if (const double entry = rows(first + i, j) / tile.unit;
+            std::abs(entry) > least_stored_entry)
           panel[(j / w * rows_per_panel + i) * w + j % w] = static_cast<float>(entry);
   }
   tile.entries.shrink_to_fit();

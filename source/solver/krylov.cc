@@ -24,6 +24,7 @@ constexpr double exhausted_share = 1e-3;
 /// further Lanczos vectors would be rounding errors.
 constexpr double least_lanczos_beta = 1e-12;
 
+/// GMRES keeps this many vectors. More would take fewer iterations, but cost memory and products.
 constexpr unsigned restart_length = 80;
 /// GMRES aims at this share of its goal, since the true residual drifts from its estimate.
 constexpr double estimate_margin = 0.9;
@@ -82,7 +83,7 @@ bool iterate(dealii::SolverCG<KrylovVector> &solver, const SystemMatrix &matrix,
 
 void show_progress(const unsigned iteration, const double residual)
 {
-  if (iteration % 5 == 0)
+  if (constexpr unsigned iterations_per_message = 5; iteration % iterations_per_message == 0)
     log::progress("iteration " + std::to_string(iteration) + ", residual " +
                   log::number(residual, 2));
 }

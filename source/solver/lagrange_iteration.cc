@@ -1,7 +1,9 @@
 #include "lagrange_iteration.h"
 
 #include <kerf/solver/multigrid.h>
+#include <kerf/solver/scaling.h>
 
+#include "element_pairs.h"
 #include "multigrid_iteration.h"
 #include "system/embedding.h"
 #include "system/split_operator.h"
@@ -66,14 +68,10 @@ Prolongation embed(const Discretization<dim> &coarse, const Discretization<dim> 
   std::vector<Row> rows((displacements ? displacements->numbering : fine.numbering)->n_nodes());
   std::vector<std::pair<unsigned, double>> entries;
   Embedding<dim> embedding(fine, 0, coarse.fields.front().degree);
-  Element<dim> fine_element;
-  Element<dim> coarse_element;
   std::vector<unsigned> nodes;
-  const auto add_cell = [&](const unsigned index)
+  const auto add_cell =
+      [&](const Cell<dim> &, const Element<dim> &fine_element, const Element<dim> &coarse_element)
   {
-    const Cell<dim> cell = fine.cuts.mesh.cell(index);
-    fine.select(cell, fine_element);
-    coarse.select(cell, coarse_element);
     for (unsigned p = 0; p < fine_element.parts.size(); ++p)
     {
       const Matrix &weights = embedding.of(fine_element.parts[p]);
@@ -92,15 +90,7 @@ Prolongation embed(const Discretization<dim> &coarse, const Discretization<dim> 
       }
     }
   };
-  parallel::together(
-      [&]
-      {
-        for (unsigned c = 0; c < fine.cuts.mesh.n_owned_cells(); ++c)
-          add_cell(c);
-        for (const InnerFace &face : fine.faces)
-          if (face.neighbor.cell >= fine.cuts.mesh.n_owned_cells())
-            add_cell(face.neighbor.cell);
-      });
+  parallel::together([&] { for_each_element_pair(fine, coarse, add_cell); });
 
   Prolongation result;
   result.n_coarse_nodes = coarse.numbering->n_nodes();
@@ -132,31 +122,47 @@ std::vector<CoarseSpace> spaces_beneath(const Discretization<dim> &fine,
                                  degree == 1 ? coarse.node_sets() : nullptr});
   return spaces;
 }
+
+/// Whether multigrid can work on @p matrix or, if they are given, on its @p displacements.
+template <int dim>
+bool suits_multigrid(const Discretization<dim> &discretization, const SystemMatrix &matrix,
+                     const Displacements *displacements)
+{
+  for (unsigned f = 0; f < discretization.fields.size(); ++f)
+    if (discretization.fields[f].role == Field::Role::multiplier &&
+        (displacements == nullptr || f != discretization.structure.pressure))
+      return false;
+  return discretization.structure.kind == Space::Structure::Kind::lagrange &&
+         discretization.cuts.mesh.lattice() != nullptr &&
+         (displacements ? displacements->numbering : matrix.numbering)->block_size() ==
+             discretization.problem().n_components();
+}
+
+template <int dim>
+std::unique_ptr<Multigrid>
+multigrid_beneath(const Discretization<dim> &discretization, const SystemMatrix &matrix,
+                  const Displacements *displacements, const Smoother::Effort effort)
+{
+  return std::make_unique<Multigrid>(matrix, spaces_beneath(discretization, displacements),
+                                     PatchSolver::Coupling::mean_of_components,
+                                     *discretization.cuts.mesh.lattice(), dim, effort);
+}
 } // namespace
 
 template <int dim>
 Preconditioner lagrange_multigrid(const Discretization<dim> &discretization,
                                   const SystemMatrix &matrix)
 {
-  const Lattice *lattice = discretization.cuts.mesh.lattice();
   const auto *split = dynamic_cast<const SplitOperator *>(matrix.share.get());
   const Displacements *displacements =
       split != nullptr && split->displacements ? &*split->displacements : nullptr;
-  const unsigned block =
-      (displacements ? displacements->numbering : matrix.numbering)->block_size();
-  if (discretization.structure.kind != Space::Structure::Kind::lagrange || lattice == nullptr ||
-      block != discretization.problem().n_components())
+  if (!suits_multigrid(discretization, matrix, displacements))
     return {};
-  for (unsigned f = 0; f < discretization.fields.size(); ++f)
-    if (discretization.fields[f].role == Field::Role::multiplier &&
-        (displacements == nullptr || f != discretization.structure.pressure))
-      return {};
 
   const auto part =
       split != nullptr ? std::make_shared<SystemMatrix>(split->definite_part(matrix)) : nullptr;
-  const auto multigrid = std::make_shared<Multigrid>(
-      part ? *part : matrix, spaces_beneath(discretization, displacements),
-      PatchSolver::Coupling::mean_of_components, *lattice, dim);
+  const std::shared_ptr<Multigrid> multigrid = multigrid_beneath(
+      discretization, part ? *part : matrix, displacements, Smoother::Effort::full);
   return [part, multigrid](const Vector &b, Vector &x) { multigrid->apply(b, x); };
 }
 
@@ -170,10 +176,7 @@ Iteration lagrange_iteration(const Discretization<dim> &discretization, const Sy
     return [cycle, &matrix](const Vector &b, const SolverSettings &settings, Vector &x)
     { return conjugate_gradients(matrix, cycle, b, settings, x); };
 
-  Vector scale = matrix.diagonal();
-  for (double &entry : scale)
-    entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
-  matrix.clear_fixed(scale);
+  Vector scale = scale_by_diagonal(matrix, matrix.diagonal());
   return [cycle, scale = std::move(scale), &matrix](const Vector &b, const SolverSettings &settings,
                                                     Vector &x)
   { return gmres(matrix, cycle, scale, b, settings, x); };
@@ -184,30 +187,23 @@ std::shared_ptr<MultigridIteration> bundled_iteration(const Discretization<dim> 
                                                       const SystemMatrix &matrix,
                                                       const bool is_rough)
 {
-  const Lattice *lattice = discretization.cuts.mesh.lattice();
-  const auto is_multiplier = [](const Field &field)
-  { return field.role == Field::Role::multiplier; };
-  if (!discretization.structure.is_symmetric || lattice == nullptr ||
+  if (!discretization.structure.is_symmetric ||
       dynamic_cast<const SplitOperator *>(matrix.share.get()) != nullptr ||
-      matrix.numbering->block_size() != discretization.problem().n_components() ||
-      std::any_of(discretization.fields.begin(), discretization.fields.end(), is_multiplier))
+      !suits_multigrid(discretization, matrix, nullptr))
     return {};
 
   // Large tiles fill in little in 2D or on a thin shell, and a small system has time for them.
   // Small ones are too weak for degree 4.
-  const bool is_band_thick =
-      6 * discretization.cuts.n_global_cut_cells() > discretization.cuts.n_global_cells();
+  constexpr unsigned cells_per_cut_cell = 6, highest_degree = 3;
+  const bool is_band_thick = cells_per_cut_cell * discretization.cuts.n_global_cut_cells() >
+                             discretization.cuts.n_global_cells();
   const bool is_plain = discretization.fields.size() == 1 &&
                         discretization.fields.front().location == Field::Location::nodes &&
-                        discretization.fields.front().degree <= 3;
+                        discretization.fields.front().degree <= highest_degree;
   const bool is_costly =
       is_plain && dim == 3 && is_band_thick && matrix.numbering->global_size() >= many_unknowns;
-  const auto make_multigrid = [&, lattice](const Smoother::Effort effort)
-  {
-    return std::make_unique<Multigrid>(matrix, spaces_beneath(discretization, nullptr),
-                                       PatchSolver::Coupling::mean_of_components, *lattice, dim,
-                                       effort);
-  };
+  const auto make_multigrid = [&](const Smoother::Effort effort)
+  { return multigrid_beneath(discretization, matrix, nullptr, effort); };
   return std::make_shared<MultigridIteration>(matrix, make_multigrid,
                                               !is_costly ? Smoother::Effort::full
                                               : is_rough ? Smoother::Effort::least

@@ -15,7 +15,8 @@ struct Leader
   std::uint64_t node = 0;                 ///< Its global index.
 };
 
-using Leaders = std::array<Leader, 4>; ///< By falling share.
+/// By falling share. The weakest of any more are dropped, so that the list can be sent.
+using Leaders = std::array<Leader, 4>;
 
 /// For each node of @p matrix, whose share is @p entries. @p copies has one for each entry of @p p.
 /// Collective.

@@ -177,7 +177,8 @@ private:
 template <int dim>
 bool is_flat(const Cell<dim> &cell)
 {
-  return cell.measure() < (dim == 2 ? 0.075 : 0.0096) * std::pow(cell.diameter(), dim);
+  constexpr double least_fullness = dim == 2 ? 0.075 : 0.0096;
+  return cell.measure() < least_fullness * std::pow(cell.diameter(), dim);
 }
 
 /// The free unknowns of the cut cells, of the cells across their faces, and of flat cells.

@@ -18,8 +18,12 @@ constexpr std::size_t many_grains = 16;
 double small_enough(const unsigned dim, const std::size_t n_grains, const Numbering &finest)
 {
   const double per_rank = static_cast<double>(finest.global_size()) / parallel::n_ranks();
-  const double affordable = dim == 2 ? std::min(0.6 * per_rank, 3e5) : 15 * std::sqrt(per_rank);
-  return std::max(dim == 2 ? 3000. : 1500., n_grains > many_grains ? affordable : 0);
+  const double always_quick = dim == 2 ? 3000 : 1500;
+  // A factor costs little more than its size in 2D, up to a point, and its square in 3D.
+  constexpr double share_in_2d = 0.6, most_in_2d = 3e5, roots_in_3d = 15;
+  const double affordable =
+      dim == 2 ? std::min(share_in_2d * per_rank, most_in_2d) : roots_in_3d * std::sqrt(per_rank);
+  return std::max(always_quick, n_grains > many_grains ? affordable : 0);
 }
 
 /// About the largest dense block of a factor: the unknowns of one plane of the grid. Collective.
@@ -114,13 +118,15 @@ Multigrid::Multigrid(const SystemMatrix &matrix, std::vector<CoarseSpace> spaces
     announce();
     // The mean of the components takes rotations for strains, which only bulk makes true of a band.
     // On the first and largest level, a few grains are left to the next.
-    const bool is_held = survey.share_without_bulk <= (first ? 0.25 : 0);
+    constexpr double share_left_to_next = 0.25;
+    const bool is_held = survey.share_without_bulk <= (first ? share_left_to_next : 0);
     Level &level = levels.emplace_back(
         last(), is_held ? PatchSolver::Coupling::mean_of_components : PatchSolver::Coupling::full,
         effort, std::move(*space));
     // A second visit is cheap where the levels shrink fast.
-    if (survey.n_grains > many_grains &&
-        3 * level.coarse.numbering->global_size() < level.fine.numbering->global_size())
+    constexpr unsigned fast_shrinking = 3;
+    if (survey.n_grains > many_grains && fast_shrinking * level.coarse.numbering->global_size() <
+                                             level.fine.numbering->global_size())
       level.n_visits = 2;
     // From here on the elements of a cell's children would coincide, and entries are fewer.
     if (first)

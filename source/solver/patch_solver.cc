@@ -2,6 +2,7 @@
 #include <kerf/solver/patch_solver.h>
 #include <kerf/solver/tiling.h>
 
+#include "factor_limits.h"
 #include "inverse_rows.h"
 #include "small_tiles.h"
 
@@ -186,10 +187,10 @@ void PatchSolver::set_up(const SystemMatrix &matrix, const Flags &selected, cons
             continue;
           }
           tile.core.insert(tile.core.end(), tile.halo.begin(), tile.halo.end());
-          add_tile(tile.core, 1, 1e-11);
+          add_tile(tile.core, 1, first_shift);
           // What is subtracted must stay the smaller, also after rounding in a singular matrix.
-          if (!tile.halo.empty())
-            add_tile(tile.halo, -1, 1e-9 + 2 * tiles.back().factor.shift());
+          if (constexpr double least_halo_shift = 1e-9; !tile.halo.empty())
+            add_tile(tile.halo, -1, least_halo_shift + 2 * tiles.back().factor.shift());
         }
       });
 }

@@ -26,11 +26,14 @@ void check_volume_change(const Problem &problem, const double change, const doub
                              log::number(std::abs(change), 3) + ". ";
   const auto material = std::find_if(problem.materials.begin(), problem.materials.end(),
                                      [](const Material &each) { return each.is_incompressible; });
-  if (std::abs(change) > 0.02 * size)
+  // Shares of the data's size. Below the first, the mesh's error in the data can be the cause;
+  // below the second, it is not worth a word.
+  constexpr double refused_share = 0.02, reported_share = 1e-4;
+  if (std::abs(change) > refused_share * size)
     throw InputError(
         material->moduli.origin(),
         report + "Make them balance, leave a boundary free, or use a Poisson ratio below 0.5.");
-  if (std::abs(change) > 1e-4 * size)
+  if (std::abs(change) > reported_share * size)
     log::warn(report + "That was spread over the body.");
 }
 } // namespace
@@ -122,7 +125,9 @@ typename PressureLevel<dim>::Outflows PressureLevel<dim>::outflows(const Vector 
     const Part<dim> &part = boundary.part;
     const unsigned zone = zone_in(element, part);
     const bool is_whole = boundary.face != none && !part.cut().is_cut();
-    const Rule<dim> rule = is_whole ? whole_face_rule(part.cell, boundary.face, 6) : boundary.rule;
+    constexpr unsigned n_points = 6; // Many, since lambda magnifies the error of this integral.
+    const Rule<dim> rule =
+        is_whole ? whole_face_rule(part.cell, boundary.face, n_points) : boundary.rule;
     const Vectors<dim> data = boundary.value(rule.points);
     sums.size[zone / n_materials] += integral_of_size(rule, data);
 
@@ -178,7 +183,8 @@ std::vector<double> PressureLevel<dim>::balance(const Vector &lift, Vector &b) c
   for (unsigned c = 0; c < n_chambers; ++c)
   {
     const double size = sizes[c] + flows.size[c];
-    const bool is_rounding = std::abs(changes[c]) < 1e-14 * size;
+    constexpr double rounding = 1e-14; // Of the sum. A large lambda would make a pressure of it.
+    const bool is_rounding = std::abs(changes[c]) < rounding * size;
     if (loose[c] && compliance[c] == 0)
       check_volume_change(discretization.problem(), changes[c], size);
     else if (loose[c] && !is_rounding)

@@ -3,6 +3,7 @@
 #include <kerf/solver/field_block.h>
 #include <kerf/solver/multigrid.h>
 #include <kerf/solver/saddle_point.h>
+#include <kerf/solver/scaling.h>
 
 #include "lagrange_iteration.h"
 #include "pockets.h"
@@ -155,9 +156,7 @@ public:
     const auto schur = std::make_shared<const FieldBlock>(schur_complement(discretization, matrix));
     pressure = on_block(schur, smoothed(schur->matrix, {}));
     schur->insert(schur->matrix.diagonal(), scale);
-    for (double &entry : scale)
-      entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
-    matrix.clear_fixed(scale);
+    scale = scale_by_diagonal(matrix, std::move(scale));
   }
 
   void operator()(const Vector &b, Vector &x) const

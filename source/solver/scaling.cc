@@ -16,12 +16,16 @@ Vector unit_scale(const SystemMatrix &matrix, const SparseMatrix &share)
                  });
   matrix.numbering->agree(scale);
   for (std::size_t i = 0; i < scale.size(); ++i)
-  {
-    const double size = scale[i] + std::abs(diagonal[i]);
-    scale[i] = size > 0 ? 1 / std::sqrt(size) : 0;
-  }
-  matrix.clear_fixed(scale);
-  return scale;
+    scale[i] += std::abs(diagonal[i]);
+  return scale_by_diagonal(matrix, std::move(scale));
+}
+
+Vector scale_by_diagonal(const SystemMatrix &matrix, Vector diagonal)
+{
+  for (double &entry : diagonal)
+    entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+  matrix.clear_fixed(diagonal);
+  return diagonal;
 }
 
 Vector unit_scale(const SystemMatrix &matrix)

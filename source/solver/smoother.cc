@@ -8,7 +8,7 @@ namespace kerf
 {
 namespace
 {
-/// The largest eigenvalue over the least that is damped.
+/// The largest eigenvalue over the least that is damped. More steps can damp a wider range.
 double smoothed_range(const unsigned n_steps)
 {
   return n_steps < 3 ? 10 : 15;
@@ -47,7 +47,10 @@ Smoother::Smoother(const SystemMatrix &matrix, const PatchSolver::Coupling coupl
     product.resize(residual.size());
     update(residual, 0, 1, correction);
   };
-  top = 1.15 * largest_eigenvalue(matrix, precondition, 8);
+  // A few steps give an estimate from below, and the smoother would amplify what lies far above it.
+  constexpr unsigned n_lanczos_steps = 8;
+  constexpr double margin = 1.15;
+  top = margin * largest_eigenvalue(matrix, precondition, n_lanczos_steps);
 }
 
 void Smoother::update(const Vector &b, const double old, const double gain, Vector &x) const

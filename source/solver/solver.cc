@@ -45,7 +45,8 @@ void check_range(const Problem &problem, const Numbering &numbering, const Vecto
   for (std::size_t i = 0; i < numbering.owned_size(); ++i)
     largest = std::max(largest, std::abs(b[i]));
   largest = parallel::max(largest);
-  if (largest > 1e100 || (largest > 0 && largest < 1e-100))
+  constexpr double least_force = 1e-100, most_force = 1e100;
+  if (largest > most_force || (largest > 0 && largest < least_force))
     throw InputError(problem.origin, "the loads give forces of " + log::number(largest, 1) +
                                          ". Choose units that keep them between 1e-100 and 1e100.");
 }
@@ -84,14 +85,18 @@ bool Solver<dim>::prefers_direct() const
       !has_pressure && std::any_of(demands.begin(), demands.end(),
                                    [](const Demand &demand)
                                    { return demand.feature == Feature::nearly_incompressible; });
-  return matrix.numbering->global_size() < (!is_stiff ? 3000 : dim == 2 ? 1000000 : 30000);
+  // The unknowns below which factoring is taken to be the quicker. It fills in far more in 3D.
+  constexpr std::uint64_t few = 3000, few_if_stiff = dim == 2 ? 1000000 : 30000;
+  return matrix.numbering->global_size() < (is_stiff ? few_if_stiff : few);
 }
 
 template <int dim>
 bool Solver<dim>::can_afford_direct() const
 {
+  // Larger factors take more time and memory than kerf should spend unasked.
+  constexpr std::uint64_t most_unknowns = dim == 2 ? 2000000 : 200000;
   return settings.type == SolverSettings::Type::automatic &&
-         matrix.numbering->global_size() < (dim == 2 ? 2000000 : 200000);
+         matrix.numbering->global_size() < most_unknowns;
 }
 
 template <int dim>

@@ -197,8 +197,10 @@ std::vector<TileNodes> make_tiles(const SystemMatrix &matrix, const Flags &selec
   const unsigned n_owned = rows.n_owned_nodes();
   Nodes owned = selected_below(n_owned, selected);
   std::vector<Nodes> frontiers;
-  bisect(*matrix.numbering, find_anchors(matrix, selected, max_nodes / 3), std::move(owned),
-         max_nodes, frontiers);
+  // Pieces that stay whole must be under half a tile, or halving could leave one side empty.
+  const unsigned max_piece = max_nodes / 3;
+  bisect(*matrix.numbering, find_anchors(matrix, selected, max_piece), std::move(owned), max_nodes,
+         frontiers);
   std::vector<TileNodes> tiles;
   Nodes tile_of(n_owned);
   for (const Nodes &core : frontiers)

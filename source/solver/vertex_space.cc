@@ -96,8 +96,9 @@ void VertexSpace<dim>::follow_fixed(const SystemMatrix &fine_matrix)
 {
   const Flags is_fine_fixed = fine_matrix.fixed_flags();
   Flags is_fixed = matrix().fixed_flags();
+  constexpr double least_pull = 1e-6; // A vertex that hardly moves a fixed unknown stays free.
   for (const Entry &entry : prolongation)
-    if (is_fine_fixed[entry.fine] != 0 && std::abs(entry.weight) > 1e-6)
+    if (is_fine_fixed[entry.fine] != 0 && std::abs(entry.weight) > least_pull)
       is_fixed[entry.coarse] = 1;
   discretization.numbering->agree(is_fixed, std::bit_or<>());
   system.matrix.fixed.clear();
@@ -113,6 +114,7 @@ void VertexSpace<dim>::build_prolongation(const Discretization<dim> &fine)
   const unsigned block = fine_numbering.block_size();
   const unsigned n = discretization.numbering->block_size();
   std::vector<unsigned> n_ranks(fine_numbering.n_nodes());
+  constexpr double rounded_zero = 1e-14; // The weights are of the size of 1.
   Element<dim> vertices;
   const auto add_part = [&](const Element<dim> &element, const Part<dim> &part)
   {
@@ -124,7 +126,7 @@ void VertexSpace<dim>::build_prolongation(const Discretization<dim> &fine)
         continue;
       for (unsigned i = 0; i < block; ++i)
         for (unsigned j = 0; j < weights.n_columns(); ++j)
-          if (const double weight = weights(first + i, j); std::abs(weight) > 1e-14)
+          if (const double weight = weights(first + i, j); std::abs(weight) > rounded_zero)
             prolongation.push_back({node * block + i, vertices.nodes[j / n] * n + j % n, weight});
     }
   };

@@ -10,6 +10,9 @@ namespace kerf
 Vector unit_scale(const SystemMatrix &matrix, const SparseMatrix &share);
 Vector unit_scale(const SystemMatrix &matrix);
 
+/// The same from a given @p diagonal; 0 also where that is not positive.
+Vector scale_by_diagonal(const SystemMatrix &matrix, Vector diagonal);
+
 /// All entries of the rank's share. Collective.
 SparseMatrix assembled_share(const SystemMatrix &matrix);
 
