@@ -3,7 +3,6 @@
 #include <kerf/system/face_choice.h>
 
 #include "matrix_builder.h"
-#include "method/material_laws.h"
 #include "structure.h"
 
 #include <map>
@@ -60,7 +59,6 @@ public:
         discretization.numbering, share ? share->finish() : nullptr, {}, std::move(in_band)};
     if (matrix.share && discretization.fields.front().degree == 1)
       matrix.pieces = discretization.node_sets();
-    matrix.anisotropy = parallel::max(discretization.laws->anisotropy());
 
     std::vector<unsigned> counts(numbering.size());
     for (const auto &[unknown, value] : cases.front().fixed)
@@ -193,6 +191,7 @@ private:
                   there.shape_class, there.hanging.code(), b.piece.label};
         for (unsigned d = 0; d < dim; ++d)
           kind[7 + d] = there.sites[0][d] - here.sites[0][d];
+        // The sizes count too, and the support, by which a method may weigh its terms.
         kind[3] += 8 * (a.n_unknowns + (std::int64_t{b.n_unknowns} << 16U));
         kind[0] -=
             std::ilogb(std::max(a.piece.support, b.piece.support)) * (std::int64_t{1} << 32U);

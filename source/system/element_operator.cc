@@ -73,7 +73,8 @@ void ElementOperator::add(const unsigned handle, const std::vector<unsigned> &no
   if (nodes.size() != group.matrix.n_nodes())
     throw std::logic_error("The method gave like uncut cells different numbers of unknowns.");
   group.nodes.insert(group.nodes.end(), nodes.begin(), nodes.end());
-  if (group.n_elements() == 32) // From here on the search pays.
+  constexpr std::size_t enough_for_symmetries = 32; // From here on the search pays.
+  if (group.n_elements() == enough_for_symmetries)
     group.matrix.use_symmetries();
 }
 

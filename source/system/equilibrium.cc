@@ -62,11 +62,13 @@ std::string direction_of(const double *components)
   Tensor<1, dim> direction;
   std::copy_n(components, dim, &direction[0]);
   direction /= direction.norm();
+  // A message shows three decimals, and names an axis if the direction is about that near to it.
+  constexpr double per_unit = 1000, least_cosine = 1 - 1e-6;
   for (unsigned d = 0; d < dim; ++d)
   {
-    if (std::abs(direction[d]) > 1 - 1e-6)
+    if (std::abs(direction[d]) > least_cosine)
       return {static_cast<char>('x' + d)};
-    direction[d] = std::round(1000 * direction[d]) / 1000 + 0.;
+    direction[d] = std::round(per_unit * direction[d]) / per_unit + 0.;
   }
   return text_of(direction);
 }
@@ -79,10 +81,12 @@ std::vector<NamedMotion> named_motions(Matrix free)
   std::vector<NamedMotion> result;
   std::vector<std::pair<unsigned, bool>> pivots; // A row, and whether it is a rotation.
   std::vector<bool> is_taken(free.n_rows());
+  // The rows start as unit vectors. A smaller entry is the error of a cut, and names no motion.
+  constexpr double least_pivot = 1e-2;
   for (unsigned column = n; column-- > 0;) // Rotations first, to clear them from the other rows.
   {
     unsigned pivot = none;
-    double largest = 1e-2;
+    double largest = least_pivot;
     for (unsigned i = 0; i < free.n_rows(); ++i)
       if (!is_taken[i] && std::abs(free(i, column)) > largest)
         largest = std::abs(free(pivot = i, column));
@@ -130,15 +134,20 @@ public:
   void add(const unsigned b, const Matrix &free, const double *work, const double size)
   {
     // Flat facets miss a curved surface at second order; curved cuts do so at corners only.
+    constexpr double share_if_curved = 0.1;
+    // A fine mesh still takes data of a few digits, and a coarse one does not excuse everything.
+    constexpr double least_tolerance = 1e-4, most_tolerance = 0.05;
+    constexpr double reported_share = 1e-6; // A smaller imbalance is removed without a word.
     const double tolerance =
-        std::clamp((has_flat_cuts ? 1 : 0.1) * std::pow(bodies[b].n_parts, -2. / dim), 1e-4, 0.05);
+        std::clamp((has_flat_cuts ? 1 : share_if_curved) * std::pow(bodies[b].n_parts, -2. / dim),
+                   least_tolerance, most_tolerance);
     std::string names;
     for (const NamedMotion &named : named_motions<dim>(free))
     {
       const double net = std::inner_product(work, work + free.n_columns(), named.motion.data(), 0.);
       if (std::abs(net) > tolerance * size)
         refuse(b, named, net);
-      if (std::abs(net) > 1e-6 * size)
+      if (std::abs(net) > reported_share * size)
         imbalance = std::max(imbalance, std::abs(net) / size);
       if (!problem.homogenization || b + 1 < bodies.size() ||
           (named.is_rotation && problem.is_periodic()))
@@ -173,8 +182,9 @@ private:
   {
     const Body<dim> &body = bodies[b];
     Point<dim> center = body.center;
+    constexpr double rounded_zero = 1e-9; // Of the radius. A message shows it as 0.
     for (unsigned d = 0; d < dim; ++d)
-      center[d] = std::abs(center[d]) < 1e-9 * body.radius ? 0 : center[d];
+      center[d] = std::abs(center[d]) < rounded_zero * body.radius ? 0 : center[d];
     const std::string subject = bodies.size() == 1 ? "the body"
                                                    : "the loose piece of material \"" +
                                                          problem.materials[body.material].name +

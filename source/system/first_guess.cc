@@ -69,6 +69,8 @@ Interpolation interpolation(const Cell<dim> &cell, const unsigned degree, const 
   const Source to = source_of(cell, itself);
   Points<dim> points(cell.n_nodes(degree));
   std::vector<double> trust;
+  constexpr double rounding = 1e-9;       // A node on the source's side is inside.
+  constexpr double trust_outside = 1e-12; // Extrapolation counts only where there is nothing else.
   for (unsigned node = 0; node < points.size(); ++node)
   {
     const Point<dim> unit = node_point(cell, degree, node);
@@ -76,7 +78,7 @@ Interpolation interpolation(const Cell<dim> &cell, const unsigned degree, const 
       points[node][d] = (static_cast<double>(to.corner[d] - from.corner[d]) +
                          unit[d] * static_cast<double>(to.side)) /
                         static_cast<double>(from.side);
-    trust.push_back(cell.contains(points[node], 1e-9) ? 1 : 1e-12);
+    trust.push_back(cell.contains(points[node], rounding) ? 1 : trust_outside);
   }
   return {lagrange_basis(cell, degree, points).values(), trust};
 }

@@ -28,10 +28,11 @@ double persistence(const Lattice *lattice, const Site &site)
 {
   if (lattice == nullptr)
     return 1;
-  std::int64_t spacing = 256 * Lattice::first_side;
+  // Grids beyond these count alike, so that the score stays within bounds.
+  constexpr std::int64_t coarsest = 256 * Lattice::first_side, finest = Lattice::first_side / 64;
+  std::int64_t spacing = coarsest;
   for (unsigned d = 0; d < site.size(); ++d)
-    while (site[d] != lattice->length(d) && site[d] % spacing != 0 &&
-           spacing > Lattice::first_side / 64)
+    while (site[d] != lattice->length(d) && site[d] % spacing != 0 && spacing > finest)
       spacing /= 2;
   return static_cast<double>(spacing);
 }

@@ -30,7 +30,7 @@ Matrix take_skew_part(Matrix &matrix)
 {
   Matrix rest = 0.5 * (matrix - matrix.transposed());
   matrix.add(-1, rest);
-  constexpr double rounding = 1e-15;
+  constexpr double rounding = 1e-15; // Of a symmetric matrix, relative to its entries.
   return rest.max_norm() > rounding * matrix.max_norm() ? std::move(rest) : Matrix();
 }
 

@@ -42,9 +42,10 @@ public:
   {
     if (free.empty())
       return {n, 1};
-    // A speck has next to no inertia against turning.
+    // A speck has next to no inertia against turning, so a little is added.
+    constexpr double least_inertia = 1e-14;
     Matrix gram = free * mass(body) * free.transposed();
-    gram.add(1e-14 * mass(body).max_norm(), Matrix::identity(free.n_rows()));
+    gram.add(least_inertia * mass(body).max_norm(), Matrix::identity(free.n_rows()));
     return gram.max_norm() > 0 ? transposed_product(free, gram.inverse() * (free * field))
                                : Matrix(n, 1);
   }

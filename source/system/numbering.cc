@@ -85,7 +85,13 @@ private:
     }
   };
 
-  static std::size_t chunk_size(const std::vector<Key> &keys) { return keys.size() / 32 + 1; }
+  /// More boxes fit a rank's sites closer, but every rank gets them all.
+  static constexpr std::size_t most_reaches = 32;
+
+  static std::size_t chunk_size(const std::vector<Key> &keys)
+  {
+    return keys.size() / most_reaches + 1;
+  }
 
   static Reach reach_of(const std::vector<Key> &keys, const std::size_t start,
                         const std::size_t end)

@@ -1,4 +1,3 @@
-
 #include <kerf/system/operator.h>
 
 #include <utility>
@@ -66,5 +65,4 @@ Vector SystemMatrix::diagonal() const
   numbering->agree(result);
   return result;
 }
-
 } // namespace kerf

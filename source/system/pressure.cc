@@ -14,9 +14,10 @@ namespace
 template <int dim>
 bool is_opening(const Boundary<dim> &boundary)
 {
+  constexpr double rounded_zero = 1e-9; // So that a flat side that only slides is closed.
   for (const Tensor<1, dim> &normal : boundary.rule.normals)
     for (unsigned c = 0; c < dim; ++c)
-      if (!boundary.is_fixed(c) && std::abs(normal[c]) > 1e-9)
+      if (!boundary.is_fixed(c) && std::abs(normal[c]) > rounded_zero)
         return true;
   return false;
 }

@@ -171,12 +171,13 @@ private:
   void add_shared_nodes()
   {
     const auto places = bodies.places();
+    constexpr double same_place = 1e-6; // Of the radius: far above rounding, and below any period.
     bodies.for_each_node(
         [&](const unsigned node, const auto &here)
         {
           const auto &there = places[node];
           if (here.body == there.body &&
-              here.point.distance(there.point) < 1e-6 * bodies[here.body].radius)
+              here.point.distance(there.point) < same_place * bodies[here.body].radius)
             return;
           for (unsigned c = 0; c < n_components; ++c)
             tie(here.body, bodies.shift(here, c), there.body, bodies.shift(there, c));

@@ -34,10 +34,11 @@ MirrorPairs mirror_pairs(const ElementMatrix &matrix, const unsigned n_boxes, co
 /// What would be symmetries if the nodes were one or two square or cubic grids.
 std::vector<MirrorPairs> possible_mirrors(const ElementMatrix &matrix)
 {
+  constexpr unsigned most_in_line = 5; // Degree 4.
   std::vector<MirrorPairs> mirrors;
   for (unsigned dim = 2; dim <= 3; ++dim)
     for (unsigned n_boxes = 1; n_boxes <= 2; ++n_boxes)
-      for (unsigned n = 2; n <= 5; ++n)
+      for (unsigned n = 2; n <= most_in_line; ++n)
         for (unsigned d = 0; d < dim && n_boxes * power(n, dim) == matrix.n_nodes(); ++d)
           for (unsigned swaps = 0; swaps < n_boxes; ++swaps)
             mirrors.push_back(mirror_pairs(matrix, n_boxes, n, power(n, d), swaps != 0));
@@ -61,6 +62,7 @@ Matrix combine_mirrored(const MirrorPairs &pairs, Matrix matrix)
 /// The sets of unknowns that only rounding couples to each other.
 std::vector<std::vector<unsigned>> independent_sets(const Matrix &matrix)
 {
+  constexpr double rounded_zero = 1e-13; // Relative to the two diagonal entries.
   const unsigned n = matrix.n_rows();
   std::vector<double> roots(n);
   for (unsigned i = 0; i < n; ++i)
@@ -75,7 +77,7 @@ std::vector<std::vector<unsigned>> independent_sets(const Matrix &matrix)
     std::vector<unsigned> &set = sets.emplace_back(1, seed);
     for (std::size_t next = 0; next < set.size() && set.size() < n; ++next)
       for (unsigned i = set[next], j = seed + 1; j < n; ++j)
-        if (taken[j] == 0 && std::abs(matrix(i, j)) > 1e-13 * roots[i] * roots[j])
+        if (taken[j] == 0 && std::abs(matrix(i, j)) > rounded_zero * roots[i] * roots[j])
         {
           taken[j] = 1;
           set.push_back(j);
@@ -99,7 +101,8 @@ double *aligned_work_space(const std::size_t size)
   work.assign(size + simd::max_width, 0.);
   void *start = work.data();
   std::size_t room = work.size() * sizeof(double);
-  return static_cast<double *>(std::align(64, size * sizeof(double), start, room));
+  return static_cast<double *>(
+      std::align(simd::max_width * sizeof(double), size * sizeof(double), start, room));
 }
 } // namespace
 

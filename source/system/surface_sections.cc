@@ -23,7 +23,8 @@ std::uint64_t key_of(const Cell<dim> &cell, const cut::SurfaceOfPiece<dim> &surf
 template <int dim>
 double slack_in(const Cell<dim> &cell)
 {
-  return 0.02 * cell.diameter();
+  constexpr double share_of_cell = 0.02; // By which it rounds off a gentle edge.
+  return share_of_cell * cell.diameter();
 }
 
 bool does_something(const Condition &condition)
@@ -138,7 +139,8 @@ unsigned SurfaceSections<dim>::wall_at(const Cell<dim> &cell, const Surface &sur
   unsigned met = material_at(above);
   if (material_at(below) != solid || met == solid)
     return section_under(cell, surface);
-  for (unsigned step = 0; step < 14; ++step)
+  constexpr unsigned n_halvings = 14; // A void thinner than 1e-4 of the slack may be passed over.
+  for (unsigned step = 0; step < n_halvings; ++step)
     if (const unsigned found = material_at((below + above) / 2); found == solid)
       below = (below + above) / 2;
     else
@@ -301,8 +303,9 @@ void SurfaceSections<dim>::check_patches(const std::vector<double> &areas,
                            (patch.file.empty()
                                 ? "Check the units, and leave a margin, as in z > 9.99 for z = 10."
                                 : "Export the patch in the body's units and place."));
+    constexpr double area_tolerance = 0.05; // Leaves room for the error of the cut at its border.
     if (const double share = chosen[first_patch + p] / selectors[p].area_of_file();
-        dim == 3 && !patch.where.given() && std::abs(share - 1) > 0.05)
+        dim == 3 && !patch.where.given() && std::abs(share - 1) > area_tolerance)
       log::warn(patch.origin.prefix() + title(first_patch + p) + " selects " +
                 log::number(100 * share, 2) +
                 "% of this file's area. Check that it lies on the body, or refine the mesh.");

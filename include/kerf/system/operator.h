@@ -20,8 +20,8 @@ struct Prolongation
   unsigned n_fine_nodes() const { return start.size() - 1; }
 };
 
-/// One rank's share of a symmetric matrix, on its own nodes and its ghosts. The matrix is the sum
-/// of the shares, so that Galerkin products need no communication.
+/// One rank's share of a matrix, on its own nodes and its ghosts. The matrix is the sum of the
+/// shares, so that Galerkin products need no communication.
 class Operator
 {
 public:
@@ -58,13 +58,12 @@ struct SystemMatrix
   std::shared_ptr<const Numbering> numbering;
   std::unique_ptr<Operator> share;
   std::vector<std::size_t> fixed; ///< Unknowns, ghosts included.
-  Flags in_band;                  ///< Nodes of cut cells, which pointwise smoothers cannot handle.
+  /// The nodes that pointwise smoothers cannot handle: those of cut, enriched or stretched cells
+  /// and, in a continuous space, of cells with a matrix from the boundary.
+  Flags in_band;
   /// The nodes of each connected piece of a cell, on the level that grids are coarsened from.
   /// Without them, nodes hang together if they are of one copy and couple.
   std::shared_ptr<const NodeSets> pieces = {};
-  /// The greatest ratio of an anisotropic material's stiffest mode to its softest. Its root is by
-  /// how much more such a material needs smoothing.
-  double anisotropy = 1;
 
   /// y += A x on the free unknowns that the rank owns; the ghosts of y must be 0 and end so.
   /// Updates the ghosts of x, which may be a bundle. Collective.
@@ -78,5 +77,4 @@ struct SystemMatrix
   Flags fixed_flags() const; ///< For each unknown.
   Vector diagonal() const;   ///< Ghosts included. Collective.
 };
-
 } // namespace kerf

@@ -42,8 +42,9 @@ public:
     {
       matrix.columns.push_back(column);
       entry = matrix.columns.size();
+      constexpr std::size_t spare = 1024; // Zeros, so that few blocks need a call of their own.
       if (matrix.values.size() < entry * area)
-        matrix.values.resize(entry * area + 1024);
+        matrix.values.resize(entry * area + spare);
     }
     return &matrix.values[(entry - 1) * area];
   }
