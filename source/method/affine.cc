@@ -145,13 +145,14 @@ Matrix source_moments(const Part<dim> &part)
 template <int dim>
 std::map<unsigned, Rule<dim>> split_by_face(const Rule<dim> &rule)
 {
+  constexpr double rounded_zero = 1e-14; // Of a barycentric coordinate.
   std::map<unsigned, Rule<dim>> result;
   for (unsigned q = 0; q < rule.size(); ++q)
   {
     const auto weights = barycentric(rule.points[q]);
     const auto least = std::min_element(weights.begin(), weights.end());
     Rule<dim> &part =
-        result[*least < 1e-14 ? static_cast<unsigned>(least - weights.begin()) : none];
+        result[*least < rounded_zero ? static_cast<unsigned>(least - weights.begin()) : none];
     part.points.push_back(rule.points[q]);
     part.weights.push_back(rule.weights[q]);
     part.normals.push_back(rule.normals[q]);

@@ -14,7 +14,8 @@ SplitLaw<dim>::SplitLaw(const Part<dim> &part, const Points<dim> &points)
   for (Moduli &law : moduli)
   {
     // A small share of the bulk modulus, so that the rest stays positive.
-    const double least = 0.01 * (2 * law.mu + dim * std::min(law.lambda, 0.));
+    constexpr double share = 0.01;
+    const double least = share * (2 * law.mu + dim * std::min(law.lambda, 0.));
     compliance.push_back(1 / std::max(law.lambda, least));
     law.lambda = std::min(law.lambda - least, 0.);
   }

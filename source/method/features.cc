@@ -111,10 +111,11 @@ std::vector<Demand> demands_of(const Problem &problem)
     demand(!moduli.is_constant(), Feature::varying_moduli, moduli.origin());
     demand(material.is_incompressible, Feature::incompressible, moduli.origin());
 
-    // A ratio of 0.49 is lambda = 49 mu.
+    // A Poisson ratio of 0.49 is lambda = 49 mu, and must count however that is rounded.
+    constexpr double least_ratio = 49, rounding = 1e-9;
     const Expression ratio = moduli[1] / moduli[0];
-    demand(ratio.is_constant() ? ratio.constant() > 49 - 1e-9
-                               : ratio.bounds(problem.mesh.box).lower > 49,
+    demand(ratio.is_constant() ? ratio.constant() > least_ratio - rounding
+                               : ratio.bounds(problem.mesh.box).lower > least_ratio,
            Feature::nearly_incompressible, moduli.origin());
   }
   if (problem.conduction)

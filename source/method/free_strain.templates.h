@@ -54,7 +54,7 @@ template <int dim>
 void MaterialLaws<dim>::check_stays_plane(const Material &material,
                                           const voigt::Vector<> &strain) const
 {
-  constexpr double rounding = 1e-9;
+  constexpr double rounding = 1e-9; // Far above what turning leaves of a zero shear.
   if (std::hypot(strain[3], strain[4]) > rounding * std::sqrt(voigt::dot(strain, strain)))
     throw InputError(material.origin,
                      "its Eigenstrain or Thermal expansion has a shear yz or xz, which in a static "

@@ -180,8 +180,9 @@ void check_features(const Problem &problem, const Plugin &plugin)
     if (lacks(plugin, demand))
       log::warn(demand.origin.prefix() + plugin.name + " loses accuracy and speed at " +
                 name_of(demand.feature) + ". " + alternatives(demand.feature));
+  constexpr double rounding = 1e-9; // A contrast that is just the limit draws no warning.
   if (const std::optional<double> &limit = plugin.description.max_contrast;
-      limit && contrast_of(problem) > *limit * (1 + 1e-9))
+      limit && contrast_of(problem) > *limit * (1 + rounding))
     log::warn(problem.methods.front().origin.prefix() + plugin.name +
               " loses accuracy beyond a contrast of " + log::number(*limit) +
               ", and these moduli differ by a factor of " + log::number(contrast_of(problem)) +

@@ -70,16 +70,6 @@ double row_norm(const Entries &symmetric, const Entries &map)
                                           [](double sum, double x) { return sum + std::abs(x); }));
   return norm;
 }
-
-/// Where a part's mean is taken: it may have a surface alone.
-template <int dim>
-Points<dim> points_of_mean(const Part<dim> &part)
-{
-  const Rule<dim> *rule = &part.piece.rule;
-  part.cut().for_each_patch_of(part.index(), [&](const Patch<dim> &patch, double)
-                               { rule = rule->empty() ? &patch.rule : rule; });
-  return rule->empty() ? Points<dim>{part.cell.unit_center()} : rule->points;
-}
 } // namespace
 
 template <int dim>
@@ -149,8 +139,6 @@ void MaterialLaws<dim>::tabulate(const Part<dim> &part, Sampled &sampled) const
         sampled.sections.push_back(section_of<dim>(c));
     }
   }
-  const auto [least, most] = table.front().extremes();
-  greatest_anisotropy = std::max(greatest_anisotropy, most / least);
   sampled.moduli = std::make_shared<typename Stiffness<dim>::Table>(std::move(table));
 }
 

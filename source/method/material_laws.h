@@ -8,6 +8,16 @@
 
 namespace kerf
 {
+/// Where a part's mean is taken: it may have a surface alone.
+template <int dim>
+Points<dim> points_of_mean(const Part<dim> &part)
+{
+  const Rule<dim> *rule = &part.piece.rule;
+  part.cut().for_each_patch_of(part.index(), [&](const Patch<dim> &patch, double)
+                               { rule = rule->empty() ? &patch.rule : rule; });
+  return rule->empty() ? Points<dim>{part.cell.unit_center()} : rule->points;
+}
+
 /// A problem with the laws of its materials, as a Part sees them. Does not communicate.
 template <int dim>
 class MaterialLaws
@@ -37,9 +47,6 @@ public:
   AnisotropicModuli<dim> mean_moduli(const Part<dim> &part) const;
   /// A bound on the ratio of the energies of one strain at two points of the part.
   double spread(const Part<dim> &part) const;
-
-  /// See SystemMatrix::anisotropy; of the laws that this rank has asked for so far.
-  double anisotropy() const { return greatest_anisotropy; }
 
   /// With all six stresses, in any dimension.
   std::vector<voigt::Stiffness<>> whole_stiffness(const Part<dim> &part,
@@ -89,6 +96,5 @@ private:
   std::vector<std::shared_ptr<const MaterialLaw>> laws;   ///< Null for a void.
   mutable std::unordered_map<unsigned, Sampled> constant; ///< By label.
   mutable std::list<Sampled> recent; ///< Each load case asks for the same points.
-  mutable double greatest_anisotropy = 1;
 };
 } // namespace kerf

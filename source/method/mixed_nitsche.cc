@@ -5,7 +5,9 @@ namespace kerf
 {
 namespace
 {
+/// Nitsche's penalty in each form, which must outweigh the traction for the form to be stable.
 constexpr double robust_penalty = 20;
+constexpr double published_penalty = 10;
 
 /// The share of its cell that a speck or film counts for at least, to keep the matrix regular.
 constexpr double least_share = 1e-10;
@@ -49,7 +51,8 @@ bool is_resolved(const Part<dim> &part)
 template <int dim>
 bool is_speck(const Part<dim> &part)
 {
-  return !is_resolved(part) && part.surroundings().volume < 1e-3 * part.cell.measure();
+  constexpr double most_share = 1e-3;
+  return !is_resolved(part) && part.surroundings().volume < most_share * part.cell.measure();
 }
 
 /// Whether all of the face is in the part's material and none of its vertices on an interface, so
@@ -66,7 +69,8 @@ bool owns_vertices(const Boundary<dim> &boundary)
 
   std::vector<unsigned> cells = part.cuts.mesh.touching(part.cell.index);
   cells.push_back(part.cell.index);
-  const double tolerance = 1e-9 * part.cell.diameter();
+  constexpr double rounding = 1e-9; // Of a corner that the cut has put on a vertex.
+  const double tolerance = rounding * part.cell.diameter();
   for (const unsigned c : cells)
     for (const Patch<dim> &patch : part.cuts[c].patches)
       for (const Simplex<dim> &facet : patch.facets)
@@ -127,7 +131,9 @@ void MixedNitsche<dim>::impose_weakly(const Boundary<dim> &boundary, LocalSystem
   if (!is_resolved(part))
   {
     const double volume = part.piece.volume + least_share * part.cell.measure();
-    penalty = std::max(penalty, 8 * mu * part.piece.surface / volume);
+    // Without a whole cell to lean on, the piece's own energy must bound its traction.
+    constexpr double trace_factor = 8;
+    penalty = std::max(penalty, trace_factor * mu * part.piece.surface / volume);
   }
   if (is_speck(part))
   {
@@ -160,7 +166,7 @@ MixedNitsche<dim>::coupling(const Interface<dim> &interface) const
   const double share_out = is_even ? 0.5 : share_of(out) + least_share * least_share;
   if (!is_robust)
     return {share_in / (share_in + share_out), share_out / (share_in + share_out),
-            10 * std::max(mu_in, mu_out) / in.cell.diameter()};
+            published_penalty * std::max(mu_in, mu_out) / in.cell.diameter()};
   const double compliance = share_in / mu_in + share_out / mu_out;
   return {share_in / (mu_in * compliance), share_out / (mu_out * compliance),
           robust_penalty / (compliance * penalty_length(in.cell))};
@@ -215,7 +221,8 @@ void MixedNitsche<dim>::penalize_gradient_jump(const Face<dim> &face, LocalSyste
     return value_trace(part, {normal_derivatives(face, part), {}}, local);
   };
   const Matrix jump = slope(face.here) - slope(face.there);
-  const double weight = 0.2 * shear_modulus_of(face) * size_of(face);
+  constexpr double delta = 0.2; // It must hold a sliver, but stiffens the cut cells.
+  const double weight = delta * shear_modulus_of(face) * size_of(face);
   local.add_symmetric(face.rule, 0.5 * weight * jump, jump);
 }
 
@@ -226,8 +233,9 @@ void MixedNitsche<dim>::stabilize_pressure(const Face<dim> &face, const Matrix &
 {
   const Matrix jump =
       this->pressure_trace(face.here, here, local) - this->pressure_trace(face.there, there, local);
-  const double weight =
-      (is_robust ? 0.1 : 1) * std::pow(size_of(face), power) / shear_modulus_of(face);
+  // It must hold the pressure's oscillations, but lets the volume change by as much.
+  const double gamma = is_robust ? 0.1 : 1;
+  const double weight = gamma * std::pow(size_of(face), power) / shear_modulus_of(face);
   local.add_symmetric(face.rule, -0.5 * weight * jump, jump);
 }
 

@@ -95,11 +95,7 @@ Moduli Part<dim>::mean_moduli() const
 {
   if (material().moduli.is_constant())
     return moduli({Point<dim>()}).front();
-  const Rule<dim> *rule = &piece.rule;
-  cut().for_each_patch_of(index(), [&](const Patch<dim> &patch, double)
-                          { rule = rule->empty() ? &patch.rule : rule; });
-  const std::vector<Moduli> values =
-      moduli(rule->empty() ? Points<dim>{cell.unit_center()} : rule->points);
+  const std::vector<Moduli> values = moduli(points_of_mean(*this));
   Moduli mean{0, 0, values.front().is_diffusion};
   for (const Moduli &value : values)
   {

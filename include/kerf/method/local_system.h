@@ -5,7 +5,7 @@
 
 namespace kerf
 {
-/// The symmetric matrix and the load of the parts in one cell or at one face.
+/// The matrix and the load of the parts in one cell or at one face.
 ///
 /// A *trace* is a Matrix that takes these unknowns to a quantity at the points of a rule, such as
 /// the displacement or the traction: with n components, row n q + c is component c at point q.
