@@ -13,7 +13,7 @@ namespace
 template <int dim>
 Rule<dim> open_part(const CutCell<dim> &cut, const unsigned index, const unsigned face)
 {
-  constexpr double rounding = 1e-14;
+  constexpr double rounding = 1e-14; // Of the unit coordinate of a point on the face.
   const unsigned axis = face / 2;
   const double outward = face % 2 == 0 ? -1 : 1;
   Rule<dim> rule = cut.pieces[index].faces[face];

@@ -196,9 +196,10 @@ void add_ghost_penalty(const FEFace<dim> &face, const std::vector<double> &weigh
 
 std::vector<double> ghost_penalty_weights(const double first, const unsigned degree)
 {
+  constexpr unsigned decay = 10; // Heavier jumps of high derivatives would stiffen the cut cells.
   std::vector<double> weights{0};
   for (unsigned order = 1; order <= degree; ++order)
-    weights.push_back(order == 1 ? first : weights.back() / (10 * order * order));
+    weights.push_back(order == 1 ? first : weights.back() / (decay * order * order));
   return weights;
 }
 

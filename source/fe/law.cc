@@ -17,7 +17,8 @@ double split_off_lambda(AnisotropicModuli<dim> &law)
   for (const auto &row : law.inverse_root())
     compressibility += std::pow(std::accumulate(row.begin(), row.begin() + dim, 0.), 2);
   const double softest = law.extremes()[0];
-  const double lambda = std::max(1 / compressibility - softest / dim, 0.01 * softest);
+  constexpr double least_share = 0.01; // As in SplitLaw: 1 / lambda_p must stay of use.
+  const double lambda = std::max(1 / compressibility - softest / dim, least_share * softest);
   for (unsigned i = 0; i < dim; ++i)
     for (unsigned j = 0; j < dim; ++j)
       law.entries[i][j] -= lambda;
@@ -71,7 +72,9 @@ double longitudinal_modulus(const Part<dim> &part, const unsigned axis, const bo
   if (has_pressure)
     split_off_lambda(law);
   // Oblique cuts need some of the stiffness along the face.
-  return std::max(law.acoustic(Point<dim>::unit_vector(axis)).norm(), 0.1 * law.extremes()[1]);
+  constexpr double share_of_stiffest = 0.1;
+  return std::max(law.acoustic(Point<dim>::unit_vector(axis)).norm(),
+                  share_of_stiffest * law.extremes()[1]);
 }
 
 template <int dim>

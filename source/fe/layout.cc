@@ -184,6 +184,7 @@ void Layout<dim>::find_degree()
   };
   for (degree = field.degree; degree > 0; --degree)
   {
+    // A power of an oblique coordinate has all monomials of its degree.
     Matrix oblique(points.size(), 1);
     for (unsigned q = 0; q < points.size(); ++q)
       oblique(q, 0) =

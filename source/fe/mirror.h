@@ -72,7 +72,7 @@ private:
     Points<dim> points;
     Shapes shapes;
   };
-  mutable std::list<Tabulation> recent; ///< On uncut cells; the latest first.
+  mutable std::list<Tabulation> recent; ///< Without enrichments; the latest first.
   mutable std::shared_ptr<dealii::FEValues<dim>> on_whole_cells;
   mutable std::unique_ptr<dealii::FEInterfaceValues<dim>> on_faces;
   mutable std::vector<dealii::types::global_dof_index> indices;
