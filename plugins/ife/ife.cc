@@ -185,7 +185,7 @@ private:
     space.faces_see_cut = true;
     space.cut.simplices = true;
     space.cut.exact_roots = dim == 2;
-    space.cut.min_fraction = 1e-10;
+    space.cut.min_fraction = 1e-10; // So that each vertex is in one material.
     space.takes_offset = true;
     if (form_of(settings) == Form::robust)
       return space;
@@ -215,10 +215,11 @@ private:
   /// The rounding errors of a large lambda are forces that the softest material has to bear.
   static void warn_of_rounding(const Problem &problem)
   {
+    constexpr double most_ratio = 1e11; // Leaves five digits.
     for (const Material &stiff : problem.materials)
       for (const Material &soft : problem.materials)
         if (stiff.moduli.is_constant() && soft.moduli.is_constant() &&
-            stiff.moduli[1].constant() > 1e11 * soft.moduli[0].constant())
+            stiff.moduli[1].constant() > most_ratio * soft.moduli[0].constant())
           log::warn("lambda in material \"" + stiff.name + "\" is over 1e11 times mu in \"" +
                     soft.name +
                     "\", so rounding can spoil the results of ife. Use a method with a pressure "

@@ -26,7 +26,7 @@ std::array<Tensor<1, dim>, dim - 1> tangents_to(const Tensor<1, dim> &normal)
   else
   {
     Tensor<1, dim> axis;
-    axis[std::abs(normal[0]) < 0.5 ? 0 : 1] = 1;
+    axis[std::abs(normal[0]) < 0.5 ? 0 : 1] = 1; // One that is far from the normal.
     Tensor<1, dim> first = cross_product_3d(normal, axis);
     first /= first.norm();
     return {first, cross_product_3d(normal, first)};
@@ -157,7 +157,8 @@ Matrix ImmersedCell<dim>::affine_jump(const Interface<dim> &interface) const
   const Cell<dim> &cell = interface.inside.cell;
   const Matrix mean = mean_of(interface.rule, interface.jump(interface.rule));
   Tensor<2, dim> slope;
-  const double step = 1e-4 * cell.diameter();
+  constexpr double share_of_cell = 1e-4; // Keeps both the rounding and the truncation small.
+  const double step = share_of_cell * cell.diameter();
   for (const Tensor<1, dim> &tangent : tangents_to(normal))
   {
     const Tensor<1, dim> shift = cell.inverse_jacobian * (step * tangent);

@@ -145,12 +145,15 @@ public:
   }
 
 private:
+  /// Of the stabilizer, in units of mu, so that the results do not depend on the units.
+  static constexpr double robust_weight = 8;
+
   /// A part with a volume, and its data.
   struct Element
   {
     Element(const WeakGalerkin &method, const Part<dim> &part)
         : shape(method.shape_of(part)), law(part),
-          stabilizer((method.is_published ? 1 : 8 * law.moduli.mu) / shape->diameter),
+          stabilizer((method.is_published ? 1 : robust_weight * law.moduli.mu) / shape->diameter),
           lift(shape->areas.size(), 1)
     {
       if (method.is_mixed && law.moduli.lambda > law.moduli.mu)
@@ -196,7 +199,7 @@ private:
       if (demand.feature == Feature::nearly_incompressible && space.fields.size() == pressures)
         space.fields.push_back({Field::Location::cells, 1, 1, Field::Role::multiplier});
     space.cut.simplices = true;
-    space.cut.snap_fraction = 1e-4;
+    space.cut.snap_fraction = 1e-4; // Thinner slivers would spoil the matrix's condition.
     if (dim == 2 && settings.text("Form") == "published")
       space.cut.n_points = space.cut.n_cut_points = 4;
     space.takes_offset = true;
@@ -217,7 +220,8 @@ private:
     if (cell.shape_class == none || part.cut().is_cut())
       return std::make_shared<Polytope<dim>>(part);
     auto &[jacobian, shape] = uncut_shapes[cell.shape_class];
-    if ((jacobian - cell.jacobian).norm() > 1e-6 * cell.jacobian.norm()) // New, or an older mesh's.
+    constexpr double rounding = 1e-6; // Beyond it the entry is new, or an older mesh's.
+    if ((jacobian - cell.jacobian).norm() > rounding * cell.jacobian.norm())
     {
       jacobian = cell.jacobian;
       shape = std::make_shared<Polytope<dim>>(part);
@@ -261,11 +265,12 @@ private:
     if (!boundary.has_fixed())
       return;
     const Matrix values = project(side, modes, column(boundary.value(side.rule.points)));
+    constexpr double rounded_zero = 1e-6; // The modes are of the size of 1.
     for (unsigned mode = 0; mode < n_modes<dim>; ++mode)
     {
       bool is_held = true;
       for (unsigned row = 0; row < modes.n_rows(); ++row)
-        is_held &= boundary.is_fixed(row % dim) || std::abs(modes(row, mode)) < 1e-6;
+        is_held &= boundary.is_fixed(row % dim) || std::abs(modes(row, mode)) < rounded_zero;
       if (is_held)
         local.fix(first + mode, values(mode, 0));
     }

@@ -36,7 +36,10 @@ public:
     }
     nodal_values = snapped = level_set(nodes);
     const auto [low, high] = std::minmax_element(nodal_values.begin(), nodal_values.end());
-    if (!part.cut().is_cut() && std::min(std::abs(*low), std::abs(*high)) > (*high - *low) / 16 &&
+    // The level set at a node, over its range in the cell, beyond which snap() is not worth trying.
+    constexpr double clearance = 1. / 16;
+    if (!part.cut().is_cut() &&
+        std::min(std::abs(*low), std::abs(*high)) > clearance * (*high - *low) &&
         (*low < 0) == (*high < 0))
       return;
     snap(nodes);
@@ -93,11 +96,13 @@ public:
   double size_of_level_set() const
   {
     const Box &box = part.cuts.mesh.lattice()->box;
+    // Off the box's sides and centre, where a level set is likely to vanish or be singular.
+    constexpr double first = 0.03, spacing = 0.44;
     Points<dim> samples(power(3, dim));
     for (unsigned i = 0; i < samples.size(); ++i)
       for (unsigned d = 0; d < dim; ++d)
-        samples[i][d] = box.lower[d] +
-                        (0.03 + 0.44 * grid_position<dim>(i, 3)[d]) * (box.upper[d] - box.lower[d]);
+        samples[i][d] = box.lower[d] + (first + spacing * grid_position<dim>(i, 3)[d]) *
+                                           (box.upper[d] - box.lower[d]);
     double size = 0;
     for (const double value : level_set(samples))
       size = std::max(size, std::abs(value));
@@ -132,7 +137,7 @@ private:
   /// By differences within the cell.
   Samples level_set_and_gradients(const Points<dim> &points) const
   {
-    constexpr double step = 1e-4;
+    constexpr double step = 1e-4; // Keeps both the rounding and the truncation small.
     const std::size_t n = points.size();
     Points<dim> stencil((2 * dim + 1) * n);
     for (std::size_t i = 0; i <= 2 * dim; ++i)
@@ -156,7 +161,8 @@ private:
   /// would be a crack.
   void snap(const Points<dim> &nodes)
   {
-    const double reach = 4 * position_tolerance(part.cuts.mesh.lattice()->box);
+    constexpr double margin = 4; // An oblique surface is further away along the axes.
+    const double reach = margin * position_tolerance(part.cuts.mesh.lattice()->box);
     Points<dim> round_about;
     for (const Point<dim> &node : nodes)
       for (unsigned i = 0; i < 2 * dim; ++i)
@@ -236,7 +242,8 @@ private:
   unsigned index_of([[maybe_unused]] const Point<dim> &point) const
   {
     const unsigned index = std::exchange(next, (next + 1) % real_points.size());
-    Assert(point.distance(real_points[index]) <= 1e-9 * (point.norm() + extent()),
+    [[maybe_unused]] constexpr double rounding = 1e-9; // deal.II maps the points by itself.
+    Assert(point.distance(real_points[index]) <= rounding * (point.norm() + extent()),
            dealii::ExcMessage("FE_Enriched asks for a point out of turn."));
     return index;
   }

@@ -130,11 +130,14 @@ private:
     const std::vector<State<dim>> in = part.exact(points);
     const std::vector<State<dim>> out = interface.outside.exact(points);
     const std::vector<double> distances = Ridge<dim>(part).distances(points);
+    // Solutions that agree on the surface differ beside it by their gradients times the distance,
+    // which is only estimated, and by the rounding of their values.
+    constexpr double margin = 4, least_distance = 1e-6, rounding = 1e-9;
     for (unsigned q = 0; q < points.size(); ++q)
     {
-      const double slack = 4 * distances[q] + 1e-6 * part.cell.diameter();
+      const double slack = margin * distances[q] + least_distance * part.cell.diameter();
       if (jump[q].norm() >
-          slack * (in[q].gradient.norm() + out[q].gradient.norm()) + 1e-9 * in[q].value.norm())
+          slack * (in[q].gradient.norm() + out[q].gradient.norm()) + rounding * in[q].value.norm())
         throw InputError(
             part.material().exact.origin(),
             "xfem does not support " + name_of(Feature::jumps) +
