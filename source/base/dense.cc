@@ -35,7 +35,8 @@ double greatest_ratio(Matrix a, Matrix b)
 {
   const int kind = 1;
   const int n = static_cast<int>(a.n_rows());
-  const int work_size = 34 * n;
+  constexpr int block_size = 32; // LAPACK's usual one; dsygv is quickest with two columns more.
+  const int work_size = (block_size + 2) * n;
   std::vector<double> eigenvalues(n);
   std::vector<double> work(work_size);
   int status = 0;

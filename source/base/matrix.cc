@@ -184,7 +184,7 @@ Matrix gram_matrix(Matrix a, const std::vector<double> &weights)
 std::vector<double> diagonalize(Matrix &symmetric)
 {
   const int n = static_cast<int>(symmetric.n_rows());
-  const int work_size = 3 * n;
+  const int work_size = 3 * n; // dsyev needs 3 n - 1.
   std::vector<double> eigenvalues(n);
   std::vector<double> work(work_size);
   int status = 0;
