@@ -164,6 +164,14 @@ Expression combine(const Operation operation, const Expression &a, const Express
   return Expression::Node::find(operation, 0, std::move(operands));
 }
 
+Expression combine_all(const Operation operation, std::vector<Expression> terms)
+{
+  for (std::size_t gap = 1; gap < terms.size(); gap *= 2)
+    for (std::size_t i = 0; i + gap < terms.size(); i += 2 * gap)
+      terms[i] = combine(operation, terms[i], terms[i + gap]);
+  return terms[0];
+}
+
 Expression::Expression(const double constant)
     : Expression(Node::find(Operation::constant, constant, {}))
 {

@@ -42,6 +42,7 @@ Bounds hull(const std::initializer_list<double> values, const bool smooth)
 
 Bounds widened(const Bounds &a)
 {
+  // Well above the few units in the last place by which libm and its SIMD versions are off.
   constexpr double margin = 64 * std::numeric_limits<double>::epsilon();
   return {a.lower * (a.lower > 0 ? 1 - margin : 1 + margin),
           a.upper * (a.upper > 0 ? 1 + margin : 1 - margin), a.smooth};
@@ -69,7 +70,8 @@ Bounds magnitude(const Bounds &a)
 /// Whether @p a may hold phase + k * period for a whole k.
 bool reaches(const Bounds &a, const double phase, const double period)
 {
-  const double slack = 1e-14 * (1 + std::abs(a.lower) + std::abs(a.upper));
+  constexpr double phase_rounding = 1e-14; // Errs towards yes, which only widens the bounds.
+  const double slack = phase_rounding * (1 + std::abs(a.lower) + std::abs(a.upper));
   return std::ceil((a.lower - phase - slack) / period) <= (a.upper - phase + slack) / period;
 }
 

@@ -27,24 +27,15 @@ NamedFunction logarithm(const double base)
   return {1, [base](const Arguments &a) { return combine(Operation::log, a[0]) / std::log(base); }};
 }
 
-/// Pairs neighbours, so that a long list makes a shallow expression.
-Expression reduce(const Operation operation, Arguments terms)
-{
-  for (std::size_t gap = 1; gap < terms.size(); gap *= 2)
-    for (std::size_t i = 0; i + gap < terms.size(); i += 2 * gap)
-      terms[i] = combine(operation, terms[i], terms[i + gap]);
-  return terms[0];
-}
-
 NamedFunction reduction(const Operation operation)
 {
   return {NamedFunction::any_number,
-          [operation](const Arguments &a) { return reduce(operation, a); }};
+          [operation](const Arguments &a) { return combine_all(operation, a); }};
 }
 
 Expression average(const Arguments &a)
 {
-  return reduce(Operation::add, a) / static_cast<double>(a.size());
+  return combine_all(Operation::add, a) / static_cast<double>(a.size());
 }
 
 Expression sign(const Arguments &a)

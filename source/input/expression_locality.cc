@@ -68,6 +68,7 @@ Expression rebuilt(const Step &step, const std::vector<std::optional<Expression>
 constexpr double widest_argument = 3;
 /// Likewise, the ratio of the greatest to the least distance from a pole or a branch point.
 constexpr double widest_ratio = 4;
+/// A higher power is a spike or a step, and is judged by its values.
 constexpr double highest_tame_power = 8;
 /// A function of size 1 that varies less than this has levelled off.
 constexpr double saturated = 1e-14;

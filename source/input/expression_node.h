@@ -68,6 +68,9 @@ double compute(Operation operation, double a, double b = 0, double c = 0);
 Expression combine(Operation operation, const Expression &a, const Expression &b = {},
                    const Expression &c = {});
 
+/// Of one or more @p terms. Pairs neighbours, so that a long list makes a shallow expression.
+Expression combine_all(Operation operation, std::vector<Expression> terms);
+
 /// A node in a list in which its operands come before it.
 struct Step
 {

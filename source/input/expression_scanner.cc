@@ -129,8 +129,9 @@ private:
   /// muParser takes only short names in ASCII, so others get a stand-in.
   std::string declare_constant(const std::string &name, const double value)
   {
+    constexpr std::size_t too_long = 64; // Safely below muParser's limit.
     const bool is_plain =
-        name.size() < 64 && name[0] != '_' && std::all_of(name.begin(), name.end(), is_ascii);
+        name.size() < too_long && name[0] != '_' && std::all_of(name.begin(), name.end(), is_ascii);
     std::string alias = is_plain ? name : "_" + std::to_string(found.constants.size());
     found.constants[alias] = value;
     return alias;

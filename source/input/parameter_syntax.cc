@@ -13,6 +13,7 @@ namespace kerf
 {
 namespace
 {
+/// Files that each include the next several times would otherwise multiply without bound.
 constexpr std::size_t max_include_depth = 16, max_includes = 1000;
 
 /// Cuts the line at its first `#`; `\#` stands for the sign itself.

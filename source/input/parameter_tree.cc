@@ -10,6 +10,7 @@ namespace kerf
 {
 namespace
 {
+/// Names are looked up one by one, so these bound the time that a generated file can take.
 constexpr std::size_t max_sections = 1000, max_entries = 100, max_name_length = 200;
 
 void check_name_length(const std::string &name, const Origin &origin)

@@ -1,5 +1,6 @@
 #include <kerf/input/strings.h>
 
+#include "box_limits.h"
 #include "read_sections.h"
 
 #include <algorithm>
@@ -26,7 +27,8 @@ std::uint64_t read_index(const SectionReader &reader, const std::string &name,
                          const std::string &part)
 {
   const double value = reader.number(name, part);
-  if (value < 0 || value > 1e9 || value != std::floor(value))
+  constexpr double greatest_index = 1e9; // Fits an unsigned.
+  if (value < 0 || value > greatest_index || value != std::floor(value))
     reader.fail(name, quote(part) + " is out of range. Write a whole number from 0.");
   return static_cast<std::uint64_t>(value);
 }
@@ -39,11 +41,12 @@ Coordinates read_voxel_size(const SectionReader &reader)
   if (lengths.size() != 1 && lengths.size() != dim)
     reader.fail(name, quote(reader.text(name)) + " has " + counted(lengths.size(), "number") +
                           ". Write one, or " + std::to_string(dim) + " separated by commas.");
+  constexpr double greatest_voxel = 1e24; // A million make box_limits::greatest_side.
   Coordinates size{};
   for (unsigned axis = 0; axis < dim; ++axis)
   {
     size[axis] = reader.number(name, lengths[axis % lengths.size()]);
-    if (size[axis] < 1e-30 || size[axis] > 1e24) // The box's sides must stay below 1e30.
+    if (size[axis] < box_limits::least_side || size[axis] > greatest_voxel)
       reader.fail(name,
                   exact_text(size[axis]) +
                       " is out of range. Choose units in which it is between 1e-30 and 1e24.");
@@ -77,8 +80,10 @@ std::optional<std::int64_t> take_label(std::string &text, const Context &context
 {
   const std::string word = trim(text.substr(0, text.find('-', 1)));
   text = trim(text.substr(std::min(text.size(), text.find('-', 1))));
+  constexpr double greatest_label = 1e15; // A double holds whole numbers up to it exactly.
   if (const auto constant = context.constants.find(word); constant != context.constants.end())
-    if (const double value = constant->second; std::abs(value) < 1e15 && value == std::floor(value))
+    if (const double value = constant->second;
+        std::abs(value) < greatest_label && value == std::floor(value))
       return static_cast<std::int64_t>(value);
   std::int64_t label = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), label);
@@ -107,7 +112,8 @@ Problem::ImageSettings read_image_settings(const ParameterTree &tree, const Cont
   if (reader.has("Channel"))
     image.channel = read_index(reader, "Channel", reader.text("Channel"));
   image.smoothing = reader.number("Smoothing");
-  if (image.smoothing < 0 || image.smoothing > 100)
+  constexpr double widest_smoothing = 100; // The time and the extra slices grow with the width.
+  if (image.smoothing < 0 || image.smoothing > widest_smoothing)
     reader.fail("Smoothing", exact_text(image.smoothing) +
                                  " is out of range. Write a width in voxels, from 0 to 100.");
 

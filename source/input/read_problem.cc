@@ -2,6 +2,7 @@
 #include <kerf/input/strings.h>
 #include <kerf/input/text_file.h>
 
+#include "box_limits.h"
 #include "read_sections.h"
 
 #include <algorithm>
@@ -11,7 +12,15 @@ namespace kerf
 {
 namespace
 {
+/// p4est counts its trees, and the cells of a rank, in 32 bits.
 constexpr std::uint64_t max_cells_per_axis = 1'000'000, max_cells = 2'000'000'000;
+
+/// Beyond any run; they keep a slip from overflowing a count.
+constexpr std::uint64_t max_unknowns = 1'000'000'000'000, max_cycles = 1000,
+                        max_iterations = 1'000'000'000;
+
+/// So many that the tolerance or the number of unknowns ends an adaptive run first.
+constexpr unsigned open_ended_cycles = 100;
 
 void read_temperature(const SectionReader &top, Problem &problem)
 {
@@ -86,11 +95,10 @@ void check_extent(const SectionReader &reader, const MeshDescription &mesh, cons
   if (upper <= lower)
     reader.fail(name,
                 span + ". Make each coordinate of Upper corner greater than that of Lower corner.");
-  // Beyond these lengths, the powers of the cell size in norms and penalties leave a double's
-  // range.
-  if (upper - lower < 1e-30 || upper - lower > 1e30)
+  if (upper - lower < box_limits::least_side || upper - lower > box_limits::greatest_side)
     reader.fail(name, span + ". Choose units in which its sides are between 1e-30 and 1e30.");
-  if ((upper - lower) / mesh.cells[axis] < 1e-10 * std::max(std::abs(lower), std::abs(upper)))
+  if ((upper - lower) / mesh.cells[axis] <
+      box_limits::least_spacing * std::max(std::abs(lower), std::abs(upper)))
     reader.fail(name, span + ", so rounding would blur its cells. Move it nearer the origin.");
 }
 
@@ -173,12 +181,12 @@ Refinement read_refinement(const SectionReader &reader)
   if (reader.has("Tolerance"))
     refinement.tolerance = read_tolerance(reader);
   if (reader.has("Maximum unknowns"))
-    refinement.maximum_unknowns = reader.count("Maximum unknowns", 1'000'000'000'000);
+    refinement.maximum_unknowns = reader.count("Maximum unknowns", max_unknowns);
   if (reader.has("Cycles"))
-    refinement.cycles = reader.count("Cycles", 1000);
+    refinement.cycles = reader.count("Cycles", max_cycles);
   else if (refinement.strategy == Refinement::Strategy::adaptive &&
            (refinement.tolerance || refinement.maximum_unknowns))
-    refinement.cycles = 100;
+    refinement.cycles = open_ended_cycles;
   return refinement;
 }
 
@@ -189,7 +197,7 @@ SolverSettings read_solver(const SectionReader &reader)
   solver.type = static_cast<SolverSettings::Type>(reader.choice("Type"));
   solver.tolerance = read_tolerance(reader);
   solver.tolerance_is_default = !reader.has("Tolerance");
-  solver.maximum_iterations = reader.count("Maximum iterations", 1'000'000'000);
+  solver.maximum_iterations = reader.count("Maximum iterations", max_iterations);
   return solver;
 }
 
@@ -203,7 +211,7 @@ Coordinates read_probe(const SectionReader &reader, const std::string &name,
   {
     const double lower = problem.mesh.box.lower[axis], upper = problem.mesh.box.upper[axis];
     const double inside = std::clamp(probe[axis], lower, upper);
-    if (std::abs(probe[axis] - inside) > 1e-12 * (upper - lower))
+    if (std::abs(probe[axis] - inside) > box_limits::probe_slack * (upper - lower))
       reader.fail(name, "the point " + quote(text) + " is outside the box. Keep " + "xyz"[axis] +
                             " between " + exact_text(lower) + " and " + exact_text(upper) + ".");
     probe[axis] = inside;

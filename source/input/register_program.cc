@@ -23,7 +23,7 @@ Expression repeated_product(const Expression &base, const unsigned exponent)
 /// Whole and half powers by products, one root and one division, which all powers of a base share.
 Expression cheap_power(const Expression &base, const Expression &exponent)
 {
-  constexpr double max_exponent = 16;
+  constexpr double max_exponent = 16; // The rounding of the products grows with it.
   const double n_halves = std::abs(2 * exponent.constant());
   if (!exponent.is_constant() || n_halves > 2 * max_exponent || n_halves != std::floor(n_halves))
     return Node::find(Operation::power, 0, {base, exponent});

@@ -154,8 +154,10 @@ double SectionReader::number(const std::string &name, const std::string &part) c
 std::uint64_t SectionReader::count(const std::string &name, const std::string &part,
                                    const std::uint64_t most) const
 {
+  constexpr double most_rounding = 1e-14; // So that 0.3/0.1 is whole.
   const double value = number(name, part), whole = std::round(value);
-  if (whole < 1 || whole > static_cast<double>(most) || std::abs(value - whole) > 1e-14 * whole)
+  if (whole < 1 || whole > static_cast<double>(most) ||
+      std::abs(value - whole) > most_rounding * whole)
     fail(name, quote(part) + " is out of range. Write a whole number from 1 to " +
                    std::to_string(most) + ".");
   return static_cast<std::uint64_t>(whole);

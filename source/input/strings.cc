@@ -76,7 +76,8 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
 
 std::string quote(const std::string &text)
 {
-  std::size_t length = 120;
+  constexpr std::size_t longest = 120; // In bytes: about a line of a terminal.
+  std::size_t length = longest;
   if (text.size() <= length)
     return '"' + text + '"';
   while (length > 0 && (text[length] & 0xC0) == 0x80) // not within a UTF-8 character

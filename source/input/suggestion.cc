@@ -29,7 +29,9 @@ std::size_t edit_distance(const std::string &a, const std::string &b)
 std::optional<std::string> nearest_name(const std::string &word,
                                         const std::vector<std::string> &names)
 {
-  constexpr std::size_t compared_length = 100;
+  constexpr std::size_t compared_length = 100; // The time grows with its square.
+  constexpr std::size_t least_part = 4;        // A shorter word is in many names by chance.
+  constexpr std::size_t letters_per_slip = 3;  // With more slips it is another word.
   const std::string typed = lower_case(word.substr(0, compared_length));
   std::optional<std::string> nearest;
   std::size_t least = compared_length + 1;
@@ -38,9 +40,9 @@ std::optional<std::string> nearest_name(const std::string &word,
     const std::string meant = lower_case(name.substr(0, compared_length));
     const auto [shorter, longer] = std::minmax({typed.size(), meant.size()});
     const std::size_t distance = edit_distance(typed, meant);
-    const bool one_holds_other = shorter >= 4 && (meant.find(typed) != std::string::npos ||
-                                                  typed.find(meant) != std::string::npos);
-    if (distance < least && (distance <= (longer + 1) / 3 || one_holds_other))
+    const bool one_holds_other = shorter >= least_part && (meant.find(typed) != std::string::npos ||
+                                                           typed.find(meant) != std::string::npos);
+    if (distance < least && (distance <= (longer + 1) / letters_per_slip || one_holds_other))
     {
       least = distance;
       nearest = name;

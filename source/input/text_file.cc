@@ -75,9 +75,10 @@ struct CodeUnits
 /// Without a byte-order mark, wide units show by holding mostly ASCII.
 CodeUnits detect_code_units(const std::string &bytes)
 {
+  constexpr std::size_t most_sampled = 256; // A few lines tell.
   for (const CodeUnits units : {CodeUnits{4, false}, {4, true}, {2, false}, {2, true}})
   {
-    const std::size_t n_sampled = std::min<std::size_t>(bytes.size() / units.size, 256);
+    const std::size_t n_sampled = std::min<std::size_t>(bytes.size() / units.size, most_sampled);
     std::size_t n_ascii = 0;
     for (std::size_t i = 0; i < n_sampled; ++i)
     {
@@ -118,11 +119,13 @@ char32_t next_narrow(const std::string &bytes, std::size_t &position)
 
 std::string advice_for_missing(const std::filesystem::path &path)
 {
+  constexpr std::size_t most_neighbours = 1000; // Keeps the refusal quick in a huge folder.
   std::vector<std::string> neighbours;
   std::error_code error;
   std::filesystem::directory_iterator entry(path.has_parent_path() ? path.parent_path() : ".",
                                             error);
-  for (; !error && entry != end(entry) && neighbours.size() < 1000; entry.increment(error))
+  for (; !error && entry != end(entry) && neighbours.size() < most_neighbours;
+       entry.increment(error))
     neighbours.push_back(entry->path().filename());
   std::sort(neighbours.begin(), neighbours.end());
   return nearest_name(path.filename(), neighbours) ? suggestion(path.filename(), neighbours)
