@@ -163,8 +163,10 @@ private:
     H5Pget_chunk(storage, rank, chunk.data());
     const double layer_bytes = page_bytes * (axes->axis[2] ? chunk[*axes->axis[2]] : 1);
     constexpr std::size_t n_slots = 100'003; // A prime, well above the chunks of a layer.
+    constexpr double least_cache = 0x1p20;   // HDF5's default.
+    constexpr double most_cache = 0x1p30;    // Beyond it, time is spent in place of memory.
     const Handle access = H5Pcreate(H5P_DATASET_ACCESS);
-    H5Pset_chunk_cache(access, n_slots, std::clamp(2 * layer_bytes, 0x1p20, 0x1p30), 1);
+    H5Pset_chunk_cache(access, n_slots, std::clamp(2 * layer_bytes, least_cache, most_cache), 1);
     dataset = -1; // The cache is fixed when a dataset is first opened.
     dataset = H5Dopen2(file, name.c_str(), access);
   }

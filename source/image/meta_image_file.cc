@@ -13,13 +13,16 @@ namespace kerf::image
 {
 namespace
 {
+/// Of voxels along an axis, or of bytes: a double holds it exactly.
+constexpr double greatest_count = 1e15;
+
 /// The `Key = value` lines of a MetaImage. Its data follow them, or lie in a file of their own.
 class MetaHeader
 {
 public:
   explicit MetaHeader(Bytes &bytes) : file(bytes.name)
   {
-    constexpr std::size_t longest = 1 << 20;
+    constexpr std::size_t longest = 1 << 20; // In bytes, so that the data are not read as text.
     const std::string start = bytes.text(0, longest);
     const std::size_t last_line = start.find("ElementDataFile");
     end = std::min(start.find('\n', last_line), start.size() - 1) + 1;
@@ -108,8 +111,9 @@ void warn_of_turned_axes(const MetaHeader &header, const unsigned dim)
   if (!header.has("TransformMatrix"))
     return;
   const std::vector<double> matrix = header.numbers("TransformMatrix", std::size_t{dim} * dim);
+  constexpr double most_rounding = 1e-3; // A turn by less than this, in radians, does not show.
   for (unsigned k = 0; k < matrix.size(); ++k)
-    if (std::abs(matrix[k] - (k % (dim + 1) == 0 ? 1 : 0)) > 1e-3)
+    if (std::abs(matrix[k] - (k % (dim + 1) == 0 ? 1 : 0)) > most_rounding)
       log::warn(header.file + ": its TransformMatrix is ignored. The box's axes are those of the "
                               "columns, the rows and the pages.");
 }
@@ -119,12 +123,12 @@ std::unique_ptr<Reader> open_meta_image(std::unique_ptr<Bytes> header)
 {
   const MetaHeader entries(*header);
   const unsigned dim = entries.whole_numbers("NDims", 1, 2, 3).front();
-  std::vector<double> lengths = entries.whole_numbers("DimSize", dim, 1, 1e15);
+  std::vector<double> lengths = entries.whole_numbers("DimSize", dim, 1, greatest_count);
   lengths.resize(3, 1);
   const std::string channels = "ElementNumberOfChannels";
   RawLayout layout = interleaved(
       element_type(entries), 0, checked_size(lengths[0], lengths[1], lengths[2], entries.file),
-      entries.has(channels) ? entries.whole_numbers(channels, 1, 1, 1000).front() : 1);
+      entries.has(channels) ? entries.whole_numbers(channels, 1, 1, most_channels).front() : 1);
   if (entries.has("BinaryData") && !entries.flag("BinaryData"))
     entries.refuse("BinaryData", "kerf reads only binary data. Save the image with them.");
   warn_of_turned_axes(entries, dim);
@@ -145,7 +149,8 @@ std::unique_ptr<Reader> open_meta_image(std::unique_ptr<Bytes> header)
   check_claim(layout.size, layout.n_bytes(), data->size, is_packed ? deflate_ratio : 1, data->name);
   if (entries.has("HeaderSize"))
   {
-    const double skipped = entries.whole_numbers("HeaderSize", 1, is_packed ? 0 : -1, 1e15).front();
+    const double skipped =
+        entries.whole_numbers("HeaderSize", 1, is_packed ? 0 : -1, greatest_count).front();
     if (skipped != 0) // -1 says that the data end the file.
       layout.offset = skipped < 0 ? data->size - layout.n_bytes() : skipped;
   }

@@ -44,7 +44,8 @@ std::unique_ptr<Reader> open_pgm(const std::string_view bytes, const std::string
   };
 
   const bool is_binary = take_word(rest) == "P5";
-  const double width = read_integer("width", 1e18), height = read_integer("height", 1e18);
+  constexpr double any_size = 1e18; // checked_size() names the true limit.
+  const double width = read_integer("width", any_size), height = read_integer("height", any_size);
   const Size size = checked_size(width, height, 1, file);
   const double white = read_integer("greatest grey value", 65535);
   // As text, a sample takes at least a digit and a space.

@@ -51,7 +51,7 @@ private:
     if (page < first_gathered || page >= first_gathered + gathered.size() / page_bytes ||
         channel != gathered_channel)
     {
-      constexpr std::size_t most_bytes = 64 << 20;
+      constexpr std::size_t most_bytes = 64 << 20; // Trades memory for passes.
       const std::size_t n_pages =
           std::clamp<std::size_t>(most_bytes / page_bytes, 1, size[2] - page);
       gathered.resize(n_pages * page_bytes);
@@ -107,7 +107,6 @@ ArrayAxes::ArrayAxes(const std::vector<std::uint64_t> &shape, const Purpose &pur
     axes.pop_back();
   if (axes.size() == 4 || (axes.size() == dim + 1 && purpose.has_channel))
   {
-    constexpr std::uint64_t most_channels = 1000;
     if (shape[axes.back()] >= shape[axes.front()] || shape[axes.back()] > most_channels)
       refuse("It is not clear which axis holds the channels. Save one channel, indexed by page, "
              "row and column.");

@@ -4,6 +4,9 @@
 
 namespace kerf::image
 {
+/// A longer axis is surely one of space, or a slip.
+inline constexpr unsigned most_channels = 1000;
+
 /// Which axes of an array, whose shape is as NumPy prints it, are an image's.
 struct ArrayAxes
 {

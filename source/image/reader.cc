@@ -50,7 +50,8 @@ std::unique_ptr<Reader> open_image(const std::filesystem::path &path, const Purp
 
 std::unique_ptr<Reader> open_image(std::unique_ptr<Bytes> bytes, const Purpose &purpose)
 {
-  const std::string start = bytes->text(0, 4096);
+  constexpr std::size_t n_telling_bytes = 4096; // A MetaImage has no signature, only its keys.
+  const std::string start = bytes->text(0, n_telling_bytes);
   if (begins_with(start, "\x89P"))
     return open_png(std::move(bytes));
   if (begins_with(start, "P5"))

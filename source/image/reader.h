@@ -8,13 +8,14 @@
 #include <vector>
 
 /// The formats of images. A reader checks the size that a file claims when it opens it, and
-/// decodes only the rows that it is asked for. All throw an InputError for a faulty file.
+/// decodes little more than the rows that it is asked for; only PNG and PGM are taken whole. All
+/// throw an InputError for a faulty file.
 namespace kerf::image
 {
 /// Columns, rows and pages.
 using Size = std::array<std::size_t, 3>;
 
-inline constexpr std::size_t most_voxels = std::size_t{1} << 33;
+inline constexpr std::size_t most_voxels = std::size_t{1} << 33; ///< 2048^3.
 
 /// What decides between the meanings that a file may have.
 struct Purpose

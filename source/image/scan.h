@@ -35,13 +35,11 @@ public:
   void for_each_block(const Values kind, std::size_t first, const std::size_t end,
                       const Visitor &visit)
   {
-    const std::size_t step = std::max<std::size_t>(1, (1 << 18) / slice_size());
+    constexpr std::size_t block_voxels = 1 << 18; // 2 MB: few calls, and little memory.
+    const std::size_t step = std::max<std::size_t>(1, block_voxels / slice_size());
     for (; first < end; first += step)
       visit(first, read(kind, first, std::min(step, end - first)));
   }
-
-  /// Whether grey values are the stored ones.
-  bool looks_as_stored();
 
   /// Of one page that is extruded, pixels that the box stretches, and grey values that differ from
   /// the stored ones.
@@ -50,6 +48,8 @@ public:
 private:
   void read_rows(Values kind, std::size_t page, std::size_t first_row, std::size_t n_rows,
                  std::vector<double> &rows);
+  /// Whether grey values are the stored ones.
+  bool looks_as_stored();
   void warn_of_stretching(const Box &box) const;
 
   const Region &region;

@@ -14,6 +14,7 @@ class TiffHandle
 public:
   explicit TiffHandle(std::unique_ptr<Bytes> file) : bytes(std::move(file))
   {
+    // Keeps a damaged tag from claiming all memory.
     constexpr tmsize_t most_bytes_at_once = tmsize_t{1} << 30;
     TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
     TIFFOpenOptionsSetMaxSingleMemAlloc(options, most_bytes_at_once);

@@ -25,7 +25,7 @@ struct TiffContents
 };
 
 /// From the @p description of the first directory, as ImageJ, OME and tifffile write it. Refuses a
-/// series in time, and a description that does not fit the file.
+/// series of stacks in time, and a description that does not fit the file.
 TiffStack read_tiff_stack(const std::string &description, const TiffContents &contents,
                           const Purpose &purpose, const std::string &file);
 } // namespace kerf::image
