@@ -4,7 +4,6 @@
 #include <kerf/geometry/shapes.h>
 #include <kerf/geometry/vector.h>
 #include <kerf/input/strings.h>
-#include <kerf/input/text_file.h>
 
 #include "grey_image.h"
 #include "label_image.h"
@@ -19,6 +18,7 @@ std::map<std::size_t, std::vector<double>> sample_slices(image::Scan &scan, cons
 {
   const Region &region = problem.materials[material].region;
   const auto kind = region.image_labels ? image::Scan::Values::labels : image::Scan::Values::grey;
+  // A warning is not worth reading a large scan whole.
   constexpr std::size_t most_voxels = 1 << 20, least_pairs = 4;
   const std::size_t n = scan.n_slices(),
                     n_pairs =
@@ -96,8 +96,7 @@ void warn_of_seams(const Problem &problem, const unsigned material)
 void warn_of_shapes_sticking_out(const Problem &problem, const Region &region)
 {
   const Box &box = problem.mesh.box;
-  const std::vector<geometry::Shape> shapes = geometry::parse_shapes(
-      read_text_file(region.file, region.origin), region.file.string(), problem.dimension);
+  const std::vector<geometry::Shape> shapes = geometry::read_shapes(region, problem);
   std::size_t n_crossing = 0;
   for (const geometry::Shape &shape : shapes)
   {
@@ -113,7 +112,8 @@ void warn_of_shapes_sticking_out(const Problem &problem, const Region &region)
     }
     n_crossing += crosses;
   }
-  if (n_crossing > 0 && shapes.size() > 2)
+  constexpr std::size_t least_shapes = 3; // One or two are likely to be placed by hand.
+  if (n_crossing > 0 && shapes.size() >= least_shapes)
     log::warn(region.origin.prefix() + std::to_string(n_crossing) +
               " of the shapes stick out of the box, and what lies outside is cut off. "
               "If they are those of a periodic cell, set Wrap shapes = true.");

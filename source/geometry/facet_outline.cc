@@ -65,7 +65,7 @@ public:
                        [](auto &entry)
                        {
                          const auto [few, most] = std::minmax(entry.second[0], entry.second[1]);
-                         return 4 * few <= most;
+                         return least_majority * few <= most;
                        });
   }
 
@@ -80,6 +80,9 @@ public:
   }
 
 private:
+  /// To 1, in every region. With less, a sheet is taken to run through the region.
+  static constexpr double least_majority = 4;
+
   const std::vector<GroupHeight> &heights;
   std::map<unsigned, std::array<double, 2>> votes;
 };
@@ -91,9 +94,14 @@ void add_sides(const Triangle &facet, const Box &box, SignTable &table)
   Coordinates middle{};
   for (const Coordinates &corner : polygon)
     middle = middle + 1. / static_cast<double>(polygon.size()) * corner;
-  const Coordinates step = (1e-8 * norm(sides(box)) + 4 * rounding(box)) * unit(area_vector(facet));
+  // Clear of rounding, yet within all but the thinnest films.
+  constexpr double step_share = 1e-8, n_roundings = 4;
+  // From the middle to each corner: well inside the facet, and near its edges but not on them.
+  constexpr std::array shares{0.3, 0.9};
+  const Coordinates step =
+      (step_share * norm(sides(box)) + n_roundings * rounding(box)) * unit(area_vector(facet));
   for (const Coordinates &corner : polygon)
-    for (const double share : {0.3, 0.9})
+    for (const double share : shares)
     {
       const Coordinates point = middle + share * (corner - middle);
       table.add(point - step, true, 1);
@@ -112,9 +120,10 @@ std::optional<Outline::Node> describe_facets(const LevelSet &body,
   for (const FacetGroup &group : groups)
     for (const Triangle &facet : group)
       add_sides(facet, box, table);
+  constexpr double outward = 0.75; // Near the corners, but off the sides, where facets often lie.
   for (unsigned i = 0; i < 8; ++i)
   {
-    const Coordinates point = 0.25 * centre(box) + 0.75 * corner(box, i);
+    const Coordinates point = (1 - outward) * centre(box) + outward * corner(box, i);
     double value = 0;
     body.values(1, point.data(), &value);
     table.add(point, value < 0, 1);

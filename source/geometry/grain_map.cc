@@ -112,9 +112,10 @@ void GrainMap::make_field(const unsigned grain, const std::array<std::vector<boo
   Voxels::Index start{}, extent{1, 1, 1};
   for (unsigned d = 0; d < dim; ++d)
   {
-    // The smoothing reaches six voxels, and a cell that resolves a grain is a fraction of it.
+    // Room for the smoothing, in voxels, and for a cell that resolves the grain.
+    constexpr std::ptrdiff_t smoothing_reach = 6, cells_per_grain = 8;
     const auto [first, length] = occupied_run(occupied[d], is_periodic);
-    const std::ptrdiff_t margin = 6 + length / 8;
+    const std::ptrdiff_t margin = smoothing_reach + length / cells_per_grain;
     start[d] = is_periodic ? first - margin : std::max<std::ptrdiff_t>(first - margin, 0);
     extent[d] =
         (is_periodic ? first + length + margin : std::min(first + length + margin, size[d])) -
@@ -190,7 +191,7 @@ Bounds GrainMap::bounds(const unsigned grain, const Box &box) const
 
 std::vector<unsigned> GrainMap::grains_near(const Box &box) const
 {
-  constexpr double reach = 1.5; // In voxels.
+  constexpr double reach = 1.5; // In voxels: how far smoothing is taken to move a surface.
   Voxels::Index first{}, last{};
   for (unsigned d = 0; d < dim; ++d)
   {

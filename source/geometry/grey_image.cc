@@ -38,8 +38,10 @@ void GreySurvey::add(const std::vector<double> &rows, const std::size_t width)
 bool GreySurvey::is_segmented() const
 {
   // Grey edges take several voxels, and a gentle slope rises by one level at a time.
+  constexpr double least_sharp_share = 0.5, most_gentle_share = 0.75;
   return first_values.size() <= few_values ||
-         (all_whole && 2 * n_sharp_steps > n_steps && 4 * n_least_steps < 3 * n_steps);
+         (all_whole && n_sharp_steps > least_sharp_share * n_steps &&
+          n_least_steps < most_gentle_share * n_steps);
 }
 
 double GreySurvey::threshold(const std::optional<double> given, const Origin &origin) const
@@ -63,12 +65,19 @@ void GreySurvey::warn_of_labels(const std::string &file) const
               "as one region. Set Image labels to take each for itself.");
 }
 
+double depth_at(const double threshold)
+{
+  constexpr double share = 1e-6;       // A few steps of single precision.
+  constexpr double least_scale = 1e-6; // For a threshold of 0.
+  return share * std::max(least_scale, std::abs(threshold));
+}
+
 Voxels depth_below(const double threshold, image::Scan &scan, const std::size_t first_slice,
                    const std::size_t n, const Problem &problem)
 {
   const double width = problem.image.smoothing;
   const std::ptrdiff_t n_slices = scan.n_slices();
-  const std::ptrdiff_t halo = width > 0 && n < scan.n_slices() ? std::ceil(3 * width) : 0;
+  const std::ptrdiff_t halo = width > 0 && n < scan.n_slices() ? blur_radius(width) : 0;
   Voxels::Index size{std::ptrdiff_t(scan.size()[0]), std::ptrdiff_t(scan.size()[1]), 1};
   size[problem.dimension - 1] = n + 2 * halo;
   Voxels depths(size);
@@ -95,9 +104,7 @@ Voxels depth_below(const double threshold, image::Scan &scan, const std::size_t 
   depths.data.erase(depths.data.begin(), depths.data.begin() + halo * scan.slice_size());
   depths.data.resize(n * scan.slice_size());
 
-  // Voxels at the threshold are not above it, and a level set must not vanish on a whole area.
-  std::replace(depths.data.begin(), depths.data.end(), 0.F,
-               float(1e-6 * std::max(1e-6, std::abs(threshold))));
+  std::replace(depths.data.begin(), depths.data.end(), 0.F, float(depth_at(threshold)));
   return depths;
 }
 } // namespace kerf::geometry

@@ -36,6 +36,10 @@ private:
   bool all_whole = true;
 };
 
+/// The depth of a voxel at @p threshold. It is just positive: such voxels are not above it, and a
+/// level set must not vanish on a whole area.
+double depth_at(double threshold);
+
 /// For @p n slices, @p threshold less the grey value after `Smoothing`: negative in the region, and
 /// never 0.
 Voxels depth_below(double threshold, image::Scan &scan, std::size_t first_slice, std::size_t n,

@@ -4,6 +4,7 @@
 #include <kerf/input/strings.h>
 
 #include "image/scan.h"
+#include "input/box_limits.h"
 
 #include <algorithm>
 
@@ -17,7 +18,7 @@ void set_box(const image::Size &size, Problem &problem)
   for (unsigned d = 0; d < problem.dimension; ++d)
   {
     const double voxel = (*problem.image.voxel_size)[d];
-    if (voxel < 1e-10 * std::abs(box.lower[d]))
+    if (voxel < box_limits::least_spacing * std::abs(box.lower[d]))
       throw InputError(
           problem.image.voxel_size_origin,
           "rounding would blur such voxels at Lower corner. Move that nearer the origin.");
@@ -25,7 +26,7 @@ void set_box(const image::Size &size, Problem &problem)
     const auto keep_inside = [&](Coordinates &probe, const Origin &origin)
     {
       const double inside = std::clamp(probe[d], box.lower[d], box.upper[d]);
-      if (std::abs(probe[d] - inside) > 1e-12 * (box.upper[d] - box.lower[d]))
+      if (std::abs(probe[d] - inside) > box_limits::probe_slack * (box.upper[d] - box.lower[d]))
         throw InputError(origin, std::string("a point is outside the box. Keep ") + "xyz"[d] +
                                      " between " + log::number(box.lower[d], 12) + " and " +
                                      log::number(box.upper[d], 12) + ".");

@@ -43,7 +43,7 @@ std::unique_ptr<LevelSet> make_image_level_set(Voxels image, const std::optional
   const double level = survey.threshold(threshold, origin);
   turn_upside_down(image);
   for (float &value : image.data)
-    value = value == level ? 1e-6 * std::max(1e-6, std::abs(level)) : level - value;
+    value = value == level ? depth_at(level) : level - value;
   return level_set_of(std::move(image), survey.is_segmented(), box, dim, periodic);
 }
 

@@ -8,8 +8,10 @@ namespace
 {
 using Index = Voxels::Index;
 
-/// Standard deviations of Gaussians, in voxels.
-constexpr double smoothing_width = 1.5, correction_width = 2.5, blending_width = 1;
+// Standard deviations of Gaussians, in voxels.
+constexpr double smoothing_width = 1.5;  ///< Evens out the steps of a staircase.
+constexpr double correction_width = 2.5; ///< Wider, so that the shift does not bring them back.
+constexpr double blending_width = 1;     ///< Keeps a restored detail from ending in a step.
 
 class Smoother
 {
@@ -75,7 +77,8 @@ private:
     };
     const Voxels density = local_sum([](const Index &, const Index &) { return 1.f; });
     constexpr float fade_out = 0.01; // Of the shift, away from the surface.
-    for (unsigned pass = 0; pass < 2; ++pass)
+    constexpr unsigned n_passes = 2; // The shift varies along the surface, so one leaves a rest.
+    for (unsigned pass = 0; pass < n_passes; ++pass)
     {
       const Voxels excess =
           local_sum([&](const Index &a, const Index &b) { return (field[a] + field[b]) / 2; });
@@ -88,7 +91,8 @@ private:
   /// in each direction the plane is wide, or ends in something other than a single step.
   bool is_flat(const Index &i, const unsigned axis) const
   {
-    constexpr int wide = 8, narrowest = 3;
+    constexpr int wide = 8;      // In voxels to each side. A longer tread counts as a plane.
+    constexpr int narrowest = 3; // A narrower face may be the tip of something round.
     const auto has_face = [&](const Index &j)
     { return is_inside(j) == is_inside(i) && is_inside(step(j, axis, 1)) != is_inside(i); };
     for (const unsigned along : {(axis + 1) % 3, (axis + 2) % 3})
@@ -139,11 +143,12 @@ private:
             marks[i] = 1;
         });
 
+    constexpr float gain = 4; // Gives the full weight also to the voxels beside a plane of marks.
     Voxels nearness = marks;
     blur(blending_width, weight_extension, nearness);
     for (std::size_t i = 0; i < field.data.size(); ++i)
     {
-      const float weight = std::max(marks.data[i], std::min(1.f, 4 * nearness.data[i]));
+      const float weight = std::max(marks.data[i], std::min(1.f, gain * nearness.data[i]));
       field.data[i] = weight * distance.data[i] + (1 - weight) * field.data[i];
     }
   }

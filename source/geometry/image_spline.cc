@@ -78,10 +78,13 @@ public:
     }
 
     // The coefficients reach a voxel and a half beyond the box, which matters only if it is small.
+    constexpr double small_span = 6;       // In voxels.
+    constexpr double sum_rounding = 1e-14; // Of a weighted sum of up to 27 coefficients.
     Bounds result = coefficient_bounds(from, to);
-    const double margin = 1e-14 * std::max(-result.lower, result.upper);
+    const double margin = sum_rounding * std::max(-result.lower, result.upper);
     const Coordinates span = to - from;
-    if (result.lower <= 0 && 0 <= result.upper && *std::max_element(span.begin(), span.end()) < 6)
+    if (result.lower <= 0 && 0 <= result.upper &&
+        *std::max_element(span.begin(), span.end()) < small_span)
       result = bezier_bounds(from, to);
     return {result.lower - margin, result.upper + margin, true};
   }

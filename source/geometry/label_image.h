@@ -42,13 +42,8 @@ struct LabelImage
   };
 
   image::Size size{};
-  std::vector<Grain> grains;         ///< Those that occur, by rising label.
+  std::vector<Grain> grains;         ///< Those that occur; by rising label, if they have labels.
   std::vector<std::uint32_t> voxels; ///< Indices into `grains`.
-
-  std::uint32_t operator()(const std::size_t i, const std::size_t j, const std::size_t k) const
-  {
-    return voxels[i + size[0] * (j + size[1] * k)];
-  }
 };
 
 /// By material; null for one without `Image labels`. Those that name the same file share it.

@@ -27,9 +27,12 @@ const Expression &LocalTerms::in(const Box &box) const
 {
   const Coordinates size = sides(box);
   const double extent = *std::max_element(size.begin(), size.end());
+  // Powers of two, so that the grids nest exactly. A larger box gets the whole expression.
+  constexpr double first_step = 0x1p20, step_ratio = 4;
   Term *term = &whole;
   // A part is two steps wide, so it holds any box of one step whose corner lies in its first.
-  for (double step = 0x1p20; !term->is_short && step >= extent && extent > 0; step /= 4)
+  for (double step = first_step; !term->is_short && step >= extent && extent > 0;
+       step /= step_ratio)
   {
     Box part;
     for (unsigned d = 0; d < 3; ++d)

@@ -11,12 +11,18 @@ namespace
 {
 /// Directions within 40 degrees belong to one smooth surface; others meet at an edge.
 constexpr double cosine_of_same_face = 0.766;
+
+/// Points keep so many decimals of the domain's size, which drops the cutter's rounding.
+constexpr int point_digits = 12;
+
+/// How far single precision moves the vertices of an STL file, relative to their coordinates.
+constexpr double stl_precision = 1e-7;
 } // namespace
 
 PatchSelector::PatchSelector(const SurfacePatch &patch, const unsigned dim, const Box &domain)
     : patch(patch), dim(dim),
-      steps_per_length(
-          std::pow(10, 12 - std::ceil(std::log10(norm(domain.lower) + norm(domain.upper)))))
+      steps_per_length(std::pow(
+          10, point_digits - std::ceil(std::log10(norm(domain.lower) + norm(domain.upper)))))
 {
   if (!patch.file.empty())
     read_facets();
@@ -66,9 +72,10 @@ void PatchSelector::find_bulges()
     widen(facets[b], facets[a].normal);
   }
   // The two halves of a flat quadrilateral bulge alike, though one may have no bent neighbour.
+  constexpr double flat_sine = 1e-4; // Allows for the tilt that single precision gives a facet.
   const std::vector<Facet> alone = facets;
   for (const auto &[a, b] : pairs)
-    if (norm(cross(alone[a].normal, alone[b].normal)) < 1e-4)
+    if (norm(cross(alone[a].normal, alone[b].normal)) < flat_sine)
       for (const unsigned f : {a, b})
         facets[f].bulge = std::max({facets[f].bulge, alone[a].bulge, alone[b].bulge});
 }
@@ -92,8 +99,9 @@ Coordinates PatchSelector::rounded(Coordinates point) const
 bool PatchSelector::meets_condition(Coordinates point, Coordinates normal) const
 {
   point = rounded(point);
+  constexpr double normal_steps = 1e9; // So that `nx == 1` holds in spite of rounding.
   for (double &component : normal)
-    component = std::round(component * 1e9) / 1e9;
+    component = std::round(component * normal_steps) / normal_steps;
   double value = 0;
   patch.where.evaluate(dim, 1, point.data(), normal.data(), &value);
   if (value != 0 && value != 1)
@@ -106,7 +114,7 @@ bool PatchSelector::meets_condition(Coordinates point, Coordinates normal) const
 bool PatchSelector::lies_on_facets(const Coordinates &point, const Coordinates &normal,
                                    const double slack) const
 {
-  const double single_precision = 1e-7 * norm(point) + 1 / steps_per_length;
+  const double single_precision = stl_precision * norm(point) + 1 / steps_per_length;
   return tree.any_of(grow({point, point}, slack + single_precision),
                      [&](const unsigned f)
                      {
@@ -139,7 +147,7 @@ PatchSelector::Verdict PatchSelector::verdict(const Box &box, const double slack
     return Verdict::outside;
   if (facets.empty())
     return bounds.lower == 1 && bounds.upper == 1 ? Verdict::inside : Verdict::unsure;
-  const Box near = grow(box, slack + 1e-7 * (norm(box.lower) + norm(box.upper)));
+  const Box near = grow(box, slack + stl_precision * (norm(box.lower) + norm(box.upper)));
   return tree.any_of(near, [](unsigned) { return true; }) ? Verdict::unsure : Verdict::outside;
 }
 } // namespace kerf::geometry

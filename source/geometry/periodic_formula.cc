@@ -12,7 +12,12 @@ namespace
 {
 /// A shape that reaches further beyond the cell than this many periods counts as unbounded.
 constexpr int max_reach = 2;
-constexpr double farthest_look = 7.47; ///< In periods beyond that.
+/// Where that is tested, in periods beyond it. Uneven, so as not to fall in step with a pattern.
+constexpr std::array looks{0., 0.29, 0.61, 1.83, 7.47};
+constexpr double farthest_look = looks.back();
+
+/// In periods: tells what lies just inside a side from what lies on it, in spite of rounding.
+constexpr double side_inset = 1e-11;
 
 class PeriodicFormula
 {
@@ -45,13 +50,16 @@ private:
   /// On a grid across @p box at @p position along @p axis. Empty if any is not finite.
   std::vector<double> sample(const Box &box, const unsigned axis, const double position) const
   {
-    const unsigned n = dim == 2 ? 4096 : 128;
+    // Per axis. A mismatch that is narrower than their spacing may go unseen.
+    constexpr unsigned samples_in_2d = 4096, samples_in_3d = 128;
+    constexpr double phase = 0.47; // Off the round positions where surfaces tend to lie.
+    const unsigned n = dim == 2 ? samples_in_2d : samples_in_3d;
     std::vector<double> points;
     for (unsigned i = 0; i < (dim == 2 ? n : n * n); ++i)
       for (unsigned d = 0, rest = i; d < dim; ++d)
       {
         points.push_back(d == axis ? position
-                                   : box.lower[d] + (rest % n + 0.47) / n * sides(box)[d]);
+                                   : box.lower[d] + (rest % n + phase) / n * sides(box)[d]);
         rest /= d == axis ? 1 : n;
       }
     std::vector<double> values(points.size() / dim);
@@ -65,7 +73,7 @@ private:
   /// inside the other.
   double mismatch(const unsigned axis) const
   {
-    const double inset = 1e-11 * period[axis];
+    const double inset = side_inset * period[axis];
     const std::vector<double> lower = sample(cell, axis, cell.lower[axis] + inset);
     const std::vector<double> upper = sample(cell, axis, cell.upper[axis] - inset);
     const std::vector<double> below = sample(cell, axis, cell.lower[axis] - inset);
@@ -100,7 +108,7 @@ private:
     below.lower[axis] = below.upper[axis] - farthest_look * period[axis];
     if (level.bounds(above).lower >= 0 && level.bounds(below).lower >= 0)
       return 1;
-    for (const double distance : {0., 0.29, 0.61, 1.83, farthest_look})
+    for (const double distance : looks)
       for (const double position : {cell.lower[axis] - (reach + distance) * period[axis],
                                     cell.upper[axis] + (reach + distance) * period[axis]})
       {
@@ -133,20 +141,25 @@ private:
     // Both sides of the cell see the same copies near them, and so the same values. Each term of a
     // union has its own, or a long list of shapes would be repeated for every one that sticks out.
     const Expression shape = sign * level;
-    const Box near{cell.lower - 0.1 * period, cell.upper + 0.1 * period};
+    constexpr double near_margin = 0.1; // In periods: values just past a side count too.
+    const Box near{cell.lower - near_margin * period, cell.upper + near_margin * period};
     const std::vector<Expression> terms = terms_of(shape);
-    const double tie = 1e-9 * slope() * norm(period);
+    constexpr double tie_share = 1e-9; // Of the values in the cell: a gain that may be rounding.
+    const double tie = tie_share * slope() * norm(period);
+    // Bounds are loose on a large box. A copy that is kept in vain costs only time.
+    constexpr unsigned bisections_per_axis = 4;
     Expression joined = shape;
     for (auto move = shifts.begin() + 1; move != shifts.end(); ++move)
     {
       std::vector<Expression> entering;
       std::copy_if(terms.begin(), terms.end(), std::back_inserter(entering),
                    [&](auto &term) {
-                     return may_enter(term, {near.lower - *move, near.upper - *move}, 4 * dim);
+                     return may_enter(term, {near.lower - *move, near.upper - *move},
+                                      bisections_per_axis * dim);
                    });
       if (entering.empty())
         continue;
-      Expression copy = least_of(entering);
+      Expression copy = combine_all(Operation::min, entering);
       for (unsigned d = 0; d < dim; ++d)
         copy = substituted(copy, d, Expression::coordinate(d) - (*move)[d]);
       // A region that the user has repeated by hand keeps its own data.
@@ -171,15 +184,6 @@ private:
       else
         ++i;
     return terms;
-  }
-
-  /// Pairs neighbours, which keeps the expression shallow.
-  static Expression least_of(std::vector<Expression> terms)
-  {
-    for (std::size_t gap = 1; gap < terms.size(); gap *= 2)
-      for (std::size_t i = 0; i + gap < terms.size(); i += 2 * gap)
-        terms[i] = minimum(terms[i], terms[i + gap]);
-    return terms.front();
   }
 
   bool may_enter(const Expression &shape, const Box &box, const unsigned n_bisections) const
@@ -224,7 +228,7 @@ private:
       const Expression beyond = substituted(plain, axis, opposite_side);
       level = maximum(minimum(level, maximum(beyond, depth)), minimum(beyond, -depth));
     };
-    const double inset = 1e-11 * period[axis];
+    const double inset = side_inset * period[axis];
     close(x - cell.lower[axis], cell.upper[axis] - inset);
     close(cell.upper[axis] - x, cell.lower[axis] + inset);
   }

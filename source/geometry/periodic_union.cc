@@ -8,7 +8,12 @@ namespace kerf::geometry
 {
 namespace
 {
+// A body beyond these limits is most likely in other units than the cell.
 constexpr double maximum_copies = 1000;
+constexpr double farthest_body = 1e6; ///< In diagonals of the cell.
+
+/// In units of rounding(): shifting a point to a copy adds to the error of the body's distance.
+constexpr double copy_roundings = 4;
 
 class PeriodicUnion : public LevelSet
 {
@@ -16,7 +21,7 @@ public:
   PeriodicUnion(std::unique_ptr<LevelSet> body, const Box &extent, const Box &cell,
                 const unsigned dim)
       : body(std::move(body)), extent(extent), cell(cell), dim(dim),
-        tolerance(4 * rounding(merge(extent, cell)))
+        tolerance(copy_roundings * rounding(merge(extent, cell)))
   {
   }
 
@@ -116,11 +121,12 @@ private:
   std::vector<Copy> copies_near(const Box &box) const
   {
     const Coordinates period = sides(cell);
+    constexpr double reach = 0.501; // In periods, with room for rounding.
     Coordinates first{}, last{};
     for (unsigned d = 0; d < dim; ++d)
     {
-      first[d] = std::ceil((box.lower[d] - extent.upper[d]) / period[d] - 0.501);
-      last[d] = std::floor((box.upper[d] - extent.lower[d]) / period[d] + 0.501);
+      first[d] = std::ceil((box.lower[d] - extent.upper[d]) / period[d] - reach);
+      last[d] = std::floor((box.upper[d] - extent.lower[d]) / period[d] + reach);
     }
     std::vector<Copy> copies;
     copies.reserve(8);
@@ -177,7 +183,8 @@ std::unique_ptr<LevelSet> make_periodic_union(std::unique_ptr<LevelSet> body, co
   double n_copies = 1;
   for (unsigned d = 0; d < dim; ++d)
     n_copies *= 1 + sides(extent)[d] / sides(cell)[d];
-  if (n_copies > maximum_copies || norm(centre(extent) - centre(cell)) > 1e6 * norm(sides(cell)))
+  if (n_copies > maximum_copies ||
+      norm(centre(extent) - centre(cell)) > farthest_body * norm(sides(cell)))
     throw InputError(origin, "the geometry reaches across " +
                                  log::number(norm(sides(merge(extent, cell)))) +
                                  ", too far to wrap round a periodic cell whose diagonal is " +

@@ -74,12 +74,14 @@ public:
     }
 
     // One box would fit a long oblique fibre badly, so it enters the tree in pieces.
+    constexpr double radii_per_piece = 4, most_pieces = 16; // Tight boxes, but a small tree.
     std::vector<Box> boxes;
     for (unsigned s = 0; s < shapes.size(); ++s)
     {
       const Shape &shape = shapes[s];
       const double n_pieces =
-          std::clamp(std::floor(norm(shape.end - shape.start) / (4 * shape.radius)), 1., 16.);
+          std::clamp(std::floor(norm(shape.end - shape.start) / (radii_per_piece * shape.radius)),
+                     1., most_pieces);
       for (unsigned i = 0; i < n_pieces; ++i)
       {
         const Box first_end = merge(empty_box, on_axis(shape, i / n_pieces));
@@ -96,8 +98,9 @@ public:
   {
     // A point's own search costs about as much as this many distances.
     constexpr std::size_t most_shared = 32;
+    constexpr std::size_t least_batch = 3; // Fewer points do not repay a search for their box.
     std::optional<Rivals> shared;
-    if (n_points > 2)
+    if (n_points >= least_batch)
       shared = rivals_in(enclose(dim, n_points, points), most_shared);
     for (std::size_t q = 0; q < n_points; ++q)
     {
@@ -155,7 +158,7 @@ public:
   unsigned describe(const Box &box, const unsigned inside, unsigned outside,
                     Outline &outline) const override
   {
-    constexpr std::size_t most_shapes = 8;
+    constexpr std::size_t most_shapes = 8; // Each is a sheet; more ask for a smaller box.
     std::vector<unsigned> met;
     const auto is_filled_by = [&](const unsigned piece)
     {

@@ -58,11 +58,12 @@ std::string describe_edge(const Surface &surface, const unsigned edge)
   { return norm(surface.point(Surface::next(e)) - surface.point(e)); };
   const unsigned edge = *std::min_element(free_edges.begin(), free_edges.end());
   const Coordinates middle = 0.5 * (surface.point(edge) + surface.point(Surface::next(edge)));
+  constexpr double widest_tear = 0.02; // Of the edge's length. It decides only the wording.
   const auto runs_alongside = [&](const unsigned other)
   {
     const Coordinates nearest =
         nearest_on_segment(surface.point(other), surface.point(Surface::next(other)), middle);
-    return other != edge && norm(middle - nearest) < 0.02 * length(edge);
+    return other != edge && norm(middle - nearest) < widest_tear * length(edge);
   };
   const bool torn = std::any_of(free_edges.begin(), free_edges.end(), runs_alongside);
   throw InputError(stl.origin(surface.source[edge / 3]),
@@ -124,7 +125,7 @@ void flip(const unsigned edge, Surface &surface)
 /// Flipping its longest edge splits the neighbour instead, and leaves the shape as it is.
 void dissolve_needles(const double thinnest, Surface &surface)
 {
-  constexpr unsigned most_passes = 20;
+  constexpr unsigned most_passes = 20; // A flip can make another needle, and so on for ever.
   bool found = true;
   for (unsigned pass = 0; found && pass < most_passes; ++pass)
   {
@@ -149,7 +150,8 @@ Surface close_surface(const Stl &stl)
   Box extent = empty_box;
   for (const Triangle &facet : stl.facets)
     extent = merge(extent, enclose(facet));
-  const double tolerance = 1e-6 * norm(sides(extent));
+  constexpr double weld_share = 1e-6; // Exporters round one vertex differently in its facets.
+  const double tolerance = weld_share * norm(sides(extent));
 
   Surface surface;
   const std::vector<unsigned> vertex_at = weld(stl, tolerance, surface.vertices);
@@ -166,7 +168,9 @@ Surface close_surface(const Stl &stl)
   if (const unsigned n_turned = orient_outwards(stl, surface); n_turned > 0)
     log::warn(stl.file + ": " + std::to_string(n_turned) + " of " +
               std::to_string(surface.n_facets()) + " facets faced inwards and were turned over.");
-  dissolve_needles(0.2 * tolerance, surface);
+  // Well below the least edge, so that a facet which is merely small is no needle.
+  constexpr double needle_share = 0.2;
+  dissolve_needles(needle_share * tolerance, surface);
   return surface;
 }
 
@@ -174,6 +178,7 @@ void snap_to_mesh(const MeshDescription &mesh, Surface &surface)
 {
   constexpr double planes_per_cell = 16; // Four refinements.
   constexpr double precision = 6e-7;     // Seven decimal digits.
+  constexpr double longest_move = 0.01;  // Of a gap, for a mesh that is far from the origin.
   for (unsigned d = 0; d < 3; ++d)
   {
     const double lower = mesh.box.lower[d], length = sides(mesh.box)[d];
@@ -184,7 +189,7 @@ void snap_to_mesh(const MeshDescription &mesh, Surface &surface)
           lower + std::round((vertex[d] - lower) / length * n_gaps) / n_gaps * length;
       const double miss = std::abs(vertex[d] - plane);
       if (miss > rounding(mesh.box) &&
-          miss <= std::min(precision * std::abs(plane), 0.01 * length / n_gaps))
+          miss <= std::min(precision * std::abs(plane), longest_move * length / n_gaps))
         vertex[d] = plane;
     }
   }

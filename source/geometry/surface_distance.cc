@@ -10,6 +10,7 @@ namespace
 {
 /// Facets whose normals differ by more than 25 degrees meet in a crease.
 constexpr double crease_cosine = 0.9063;
+/// Points per axis for bounds_from_grid(). More give tighter bounds, and fewer share more searches.
 constexpr unsigned grid_size = 24;
 
 std::vector<Coordinates> angle_weighted_normals(const Surface &surface,
@@ -85,6 +86,7 @@ SurfaceDistance::Nearest SurfaceDistance::nearest(const Coordinates &point,
 {
   // The reach leaves room for rounding, and ties go to the lowest number: so the result does not
   // depend on the order of the search.
+  constexpr double relative_room = 1e-6, room_in_tolerances = 1e6;
   Nearest best{guess, {}};
   double least_square = infinity, reach = infinity;
   const auto consider = [&](const unsigned f)
@@ -98,7 +100,7 @@ SurfaceDistance::Nearest SurfaceDistance::nearest(const Coordinates &point,
     {
       best = {f, candidate};
       least_square = square;
-      reach = (1 + 1e-6) * std::sqrt(square) + 1e6 * tolerance;
+      reach = (1 + relative_room) * std::sqrt(square) + room_in_tolerances * tolerance;
     }
   };
   consider(guess);
@@ -173,15 +175,17 @@ Bounds SurfaceDistance::bounds(const Box &box) const
     return result;
 
   // Facets that face each other have a kink half way between them.
-  const double clearance = 1e-6 * radius;
+  constexpr double opposite_cosine = -0.5; // More than 120 degrees apart.
+  constexpr double clearance_share = 1e-6; // Keeps the bounds off 0 if no facet is met.
+  const double clearance = clearance_share * radius;
   const Box padded = grow(box, clearance + margin);
   const Facet *first_met = nullptr;
   const bool has_opposite_facets =
       facet_tree.any_of(padded,
                         [&](const unsigned f)
                         {
-                          const bool opposes =
-                              first_met && dot(first_met->normal, facets[f].normal) < -0.5;
+                          const bool opposes = first_met && dot(first_met->normal,
+                                                                facets[f].normal) < opposite_cosine;
                           if ((!first_met || opposes) && meets(facets[f].corners, padded))
                           {
                             first_met = &facets[f];
@@ -202,19 +206,23 @@ Bounds SurfaceDistance::bounds(const Box &box) const
 /// is nearer.
 bool SurfaceDistance::has_crease(const Box &box) const
 {
+  // In diameters: how far off creases are looked for, and a length that crosses the box from there.
+  constexpr double crease_reach = 2, kink_length = crease_reach + 1;
+  constexpr double tie = 1e-8; // In diameters: a facet may be so much nearer by rounding.
   const double diameter = norm(sides(box));
   const auto kink_enters = [&](const unsigned crease)
   {
     const unsigned edge = creases[crease], twin = surface->twin[edge];
     const Coordinates &a = surface->point(edge), &b = surface->point(twin);
     const Coordinates &normal = normals[edge / 3];
-    const Coordinates depth = 3 * diameter * unit(cross(normal - normals[twin / 3], b - a));
+    const Coordinates depth =
+        kink_length * diameter * unit(cross(normal - normals[twin / 3], b - a));
     const std::vector<Coordinates> sheet = clip({a, b, b + depth, a + depth}, interior(box));
     const auto is_on_kink = [&](const Coordinates &point)
-    { return std::abs(value(point)) >= std::abs(dot(normal, point - a)) - 1e-8 * diameter; };
+    { return std::abs(value(point)) >= std::abs(dot(normal, point - a)) - tie * diameter; };
     return std::any_of(sheet.begin(), sheet.end(), is_on_kink);
   };
-  return crease_tree.any_of(grow(box, 2 * diameter), kink_enters);
+  return crease_tree.any_of(grow(box, crease_reach * diameter), kink_enters);
 }
 
 std::vector<FacetGroup> SurfaceDistance::groups_in(const Box &box) const
@@ -249,17 +257,17 @@ std::vector<FacetGroup> SurfaceDistance::groups_in(const Box &box) const
 unsigned SurfaceDistance::describe(const Box &box, const unsigned inside, const unsigned outside,
                                    Outline &outline) const
 {
-  // A group's height is found by trying all of its facets.
-  constexpr std::size_t most_groups = 6;
-  constexpr std::size_t most_facets = 200;
+  constexpr std::size_t most_groups = 6;   // Each doubles the table of signs.
+  constexpr std::size_t most_facets = 200; // A group's height is found by trying all of them.
   const std::vector<FacetGroup> groups = groups_in(box);
   if (groups.empty())
     return value(centre(box)) < 0 ? inside : outside;
   const auto is_small = [&](const FacetGroup &group) { return group.size() <= most_facets; };
   // The distance is the same function in neighbouring cells, but has kinks near other groups.
+  constexpr double near_share = 0.3; // Of the box's diagonal.
   const bool is_plain =
       groups.size() == 1 &&
-      (!is_small(groups[0]) || groups_in(grow(box, 0.3 * norm(sides(box)))).size() == 1);
+      (!is_small(groups[0]) || groups_in(grow(box, near_share * norm(sides(box)))).size() == 1);
   if (!is_plain && !outline.is_coarse)
   {
     if (groups.size() <= most_groups && std::all_of(groups.begin(), groups.end(), is_small))

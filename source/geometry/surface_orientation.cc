@@ -64,7 +64,8 @@ private:
           refuse(edge, "the surface is one-sided, so it has no inside", "Export it as a solid.");
       }
     }
-    if (std::abs(volume) <= 1e-9 * area * std::sqrt(area))
+    constexpr double least_volume = 1e-9; // Relative to area^1.5. Less is a sheet with two faces.
+    if (std::abs(volume) <= least_volume * area * std::sqrt(area))
       refuse(3 * first, "a shell encloses no volume", "Delete it, or give it a thickness.");
     shells.push_back({largest_facet, volume < 0});
   }

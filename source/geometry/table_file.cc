@@ -202,7 +202,7 @@ std::size_t TableHeader::count(const std::string &name) const
 
 TableHeader take_header(std::string_view &text, const std::string &file, const TableKind &kind)
 {
-  constexpr unsigned longest_title = 100;
+  constexpr unsigned longest_title = 100; // In lines, so that a file with no header fails quickly.
   TableHeader best;
   for (unsigned number = 1; number <= longest_title && !text.empty() && !is_complete(best);
        ++number)

@@ -105,9 +105,15 @@ void convolve(const std::vector<float> &kernel, const Extension extension, Voxel
                 });
 }
 
+int blur_radius(const double width)
+{
+  constexpr double n_deviations = 3; // Beyond them lies 0.3% of the weight.
+  return static_cast<int>(std::ceil(n_deviations * width));
+}
+
 void blur(const double width, const Extension extension, Voxels &voxels)
 {
-  const int radius = std::ceil(3 * width);
+  const int radius = blur_radius(width);
   std::vector<float> kernel;
   for (int i = -radius; i <= radius; ++i)
     kernel.push_back(std::exp(-0.5 * i * i / (width * width)));

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+/// Whole images in memory, for other programs: kerf itself reads them slice by slice.
+///
 /// The readers return grey values as the file counts them (0 to 255 at 8 bits, with white the
 /// greatest), the top row first and one page for each z. In each, @p file is for messages.
 namespace kerf::geometry

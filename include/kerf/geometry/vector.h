@@ -114,7 +114,8 @@ inline Box grow(const Box &box, const double margin)
 /// @p box without a thin skin, to tell what enters it from what only touches it.
 inline Box interior(const Box &box)
 {
-  const Coordinates skin = 1e-6 * sides(box);
+  constexpr double skin_share = 1e-6; // Far above rounding, and far below what a cell resolves.
+  const Coordinates skin = skin_share * sides(box);
   return {box.lower + skin, box.upper - skin};
 }
 
@@ -128,7 +129,8 @@ inline Coordinates clamp(Coordinates point, const Box &box)
 /// A bound on the rounding error of a distance between points of @p box.
 inline double rounding(const Box &box)
 {
-  return 16 * std::numeric_limits<double>::epsilon() * (norm(box.lower) + norm(box.upper));
+  constexpr double n_roundings = 16; // A generous count of those on the way to a distance.
+  return n_roundings * std::numeric_limits<double>::epsilon() * (norm(box.lower) + norm(box.upper));
 }
 
 inline double distance_square(const Box &a, const Box &b)

@@ -47,6 +47,9 @@ float extended(const float *line, std::ptrdiff_t stride, std::ptrdiff_t n, std::
 /// Applies @p kernel, whose length is odd, along each axis.
 void convolve(const std::vector<float> &kernel, Extension extension, Voxels &voxels);
 
+/// How many voxels blur() reaches to each side.
+int blur_radius(double width);
+
 /// Convolves with a Gaussian whose standard deviation is @p width voxels.
 void blur(double width, Extension extension, Voxels &voxels);
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-/// What the readers of shapes, surfaces and images share.
+/// What the readers of tables, surfaces and Gmsh meshes share.
 namespace kerf::geometry
 {
 /// Hands out the words of a text, counting lines.
