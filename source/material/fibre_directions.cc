@@ -1,7 +1,5 @@
 #include "fibre_directions.h"
 
-#include <kerf/input/text_file.h>
-
 #include "geometry/endless_fibre.h"
 
 namespace kerf
@@ -23,7 +21,7 @@ Box box_of(const Shape &fibre)
 /// The copies of @p fibre, by whole periods, that reach into @p cell.
 std::vector<Shape> copies_in(const Box &cell, const unsigned dim, Shape fibre, const Origin &origin)
 {
-  constexpr double most_copies = 1000;
+  constexpr double most_copies = 1000; // More come of a slip in the units.
   fit_endless_fibre(cell, dim, fibre);
   move_into(cell, dim, fibre);
   const Box box = box_of(fibre);
@@ -51,8 +49,7 @@ std::vector<Shape> copies_in(const Box &cell, const unsigned dim, Shape fibre, c
 FibreDirections::FibreDirections(const Problem &problem, const Material &material)
 {
   const Region &region = material.region;
-  for (const Shape &fibre : parse_shapes(read_text_file(region.file, region.origin),
-                                         region.file.string(), problem.dimension))
+  for (const Shape &fibre : read_shapes(region, problem))
   {
     if (problem.dimension == 3 && fibre.start == fibre.end)
       throw InputError(material.axes.origin, "the Shapes file holds a sphere, which has no axis. "

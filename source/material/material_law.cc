@@ -99,8 +99,9 @@ std::vector<voigt::Square<>> MaterialLaw::axes(const Sample &sample) const
     if (!found) // As on the centre line of radial axes, where any side of it will do.
     {
       Coordinates beside = point(sample, q);
-      const double step = 1e-9 * std::max(geometry::norm(geometry::sides(problem.mesh.box)),
-                                          geometry::norm(beside));
+      constexpr double step_share = 1e-9; // Survives rounding, and changes nothing else.
+      const double step = step_share * std::max(geometry::norm(geometry::sides(problem.mesh.box)),
+                                                geometry::norm(beside));
       for (unsigned d = 0; d < problem.dimension; ++d)
         beside[d] += step / (1 + d);
       found = axes_at(values(directions, {sample.grain, 1, beside.data()}).data(), beside);

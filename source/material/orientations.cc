@@ -16,8 +16,8 @@ std::string angle_heading(const std::string &typed)
   const std::string name = lower_case(typed);
   return name == "phi" ? "Phi" : name;
 }
-} // namespace
 
+/// Turns by @p phi1 round z, by @p Phi round the new x, and by @p phi2 round the new z, in degrees.
 voigt::Square<> bunge_axes(const double phi1, const double Phi, const double phi2)
 {
   constexpr double degree = M_PI / 180;
@@ -28,6 +28,7 @@ voigt::Square<> bunge_axes(const double phi1, const double Phi, const double phi
            {-c1 * s2 - s1 * c2 * c, -s1 * s2 + c1 * c2 * c, c2 * s},
            {s1 * s, -c1 * s, c}}};
 }
+} // namespace
 
 Orientations parse_orientations(std::string_view text, const std::string &file, const unsigned dim)
 {
@@ -58,7 +59,10 @@ Orientations parse_orientations(std::string_view text, const std::string &file, 
   geometry::for_each_row(text, file, header, take);
   if (orientations.empty())
     throw InputError({file, header.line, ""}, "no grains follow the header. Add a row for each.");
-  if (orientations.size() > 2 && greatest > 1 && greatest <= 2 * M_PI)
+  // A few grains, or angles within a degree, may be slight misorientations that are meant.
+  constexpr std::size_t least_grains = 3;
+  constexpr double slight_angle = 1;
+  if (orientations.size() >= least_grains && greatest > slight_angle && greatest <= 2 * M_PI)
     log::warn(file + ": no angle is above 6.3, and all are taken as degrees. If they are radians, "
                      "convert them.");
   return orientations;

@@ -13,9 +13,6 @@ namespace kerf
 /// By label, a grain's axes as rows.
 using Orientations = std::map<std::int64_t, voigt::Square<>>;
 
-/// Turns by @p phi1 round z, by @p Phi round the new x, and by @p phi2 round the new z, in degrees.
-voigt::Square<> bunge_axes(double phi1, double Phi, double phi2);
-
 /// @p text is UTF-8 with LF line ends; @p file is for messages.
 Orientations parse_orientations(std::string_view text, const std::string &file, unsigned dim);
 } // namespace kerf
