@@ -16,7 +16,8 @@ template <int dim>
 void warn_of_cracks(const Triangulation<dim> &mesh, const std::filesystem::path &file)
 {
   const Point<dim> lower = to_point<dim>(mesh.box.lower);
-  const double grain = 1e-10 * lower.distance(to_point<dim>(mesh.box.upper));
+  constexpr double same_place = 1e-10; // Of the diagonal: above rounding, and below any cell.
+  const double grain = same_place * lower.distance(to_point<dim>(mesh.box.upper));
   IndexTable<Site> places;
   for (const Point<dim> &vertex : mesh.vertices)
   {

@@ -65,14 +65,16 @@ public:
     else
     {
       const std::optional<double> number = geometry::to_number(words.next());
-      const double limit = std::is_same_v<T, int> ? 2e9 : 9e15;
+      // What fits an int, and what a double holds exactly.
+      constexpr double limit = std::is_same_v<T, int> ? 2e9 : 9e15;
       if (!number ||
           (std::is_integral_v<T> && (*number != std::floor(*number) || std::abs(*number) > limit ||
                                      (std::is_unsigned_v<T> && *number < 0))))
         damaged(words.rest().empty());
       value = static_cast<T>(*number);
     }
-    if (!(std::abs(static_cast<double>(value)) < 1e100))
+    constexpr double greatest = 1e100; // Beyond it a volume may overflow; the test also finds NaN.
+    if (!(std::abs(static_cast<double>(value)) < greatest))
       damaged(false);
     return value;
   }

@@ -116,7 +116,8 @@ Box box_of(const MeshFile &file, const unsigned dim, const Origin &origin)
       }
   if (dim == 3)
     return box;
-  if (box.upper[2] - box.lower[2] > 1e-9 * (box.upper[0] - box.lower[0]))
+  constexpr double greatest_tilt = 1e-9; // Allows for the rounding of a plane that was moved.
+  if (box.upper[2] - box.lower[2] > greatest_tilt * (box.upper[0] - box.lower[0]))
     throw InputError(origin, "the triangles are not parallel to the xy plane. Move them there, or "
                              "set Dimension = 3 and mesh the volume.");
   box.lower[2] = box.upper[2] = 0;
@@ -130,11 +131,13 @@ std::uint64_t morton_index(const Point<dim> &point, const Box &box)
   double side = 0;
   for (unsigned d = 0; d < dim; ++d)
     side = std::max(side, box.upper[d] - box.lower[d]);
+  constexpr unsigned n_bits = 20; // With one more for the upper side, three axes fill 63 bits.
   std::uint64_t index = 0;
   for (unsigned d = 0; d < dim; ++d)
   {
-    const auto position = static_cast<std::uint64_t>((point[d] - box.lower[d]) / side * 0x1p20);
-    for (unsigned bit = 0; bit <= 20; ++bit)
+    const auto position =
+        static_cast<std::uint64_t>((point[d] - box.lower[d]) / side * (1U << n_bits));
+    for (unsigned bit = 0; bit <= n_bits; ++bit)
       index |= (position >> bit & 1U) << (dim * bit + d);
   }
   return index;
@@ -258,7 +261,8 @@ Triangulation<dim>::Triangulation(const MeshFile &file, const Problem &problem)
     Simplex simplex{{}, {}, materials[c]};
     std::copy_n(listed.table.keys()[c].begin(), dim + 1, simplex.corners.begin());
     const Cell<dim> cell = cell_of<dim>(simplex.corners, vertices);
-    if (!(cell.measure() > 1e-13 * std::pow(cell.diameter(), dim)))
+    constexpr double least_measure = 1e-13; // Relative to diameter^dim. Less may be rounding.
+    if (!(cell.measure() > least_measure * std::pow(cell.diameter(), dim)))
       throw InputError(problem.mesh.origin,
                        "the cell at " + geometry::describe(to_coordinates(cell.vertices[0])) +
                            " is flat. Mesh it again.");
