@@ -24,9 +24,11 @@ from harness import ROOT, Kerf
 
 PAPERS = ROOT / "prm" / "papers"
 
+# A paper leaves details open, such as its quadrature, so it gets more room than the independent
+# implementation does.
 OF_PUBLISHED = 0.05
 OF_INDEPENDENT = 0.02
-OF_ORDER = 0.15
+OF_ORDER = 0.15  # An order from just two meshes scatters.
 VERDICTS = {
     "agrees": f"within {OF_PUBLISHED:.0%} of the paper or {OF_INDEPENDENT:.0%} of the independent "
     "value",

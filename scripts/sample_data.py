@@ -17,6 +17,9 @@ from PIL import Image
 
 Array = Any
 
+TRIES_PER_BALL = 2000  # After so many, the packing is taken to have jammed.
+SHAKES_PER_DISC = 1000  # Moves of up to a quarter of a radius, to lose the lattice.
+
 
 def write_shapes(path: Path, centres: Array, radius: float) -> None:
     rows = np.column_stack([centres, np.full(len(centres), radius)])
@@ -33,7 +36,7 @@ def write_balls(
     generator = np.random.RandomState(seed)
     centres = np.empty((count, dimension))
     n_placed = 0
-    for _ in range(2000 * count):
+    for _ in range(TRIES_PER_BALL * count):
         centres[n_placed] = generator.random_sample(dimension)
         offsets = (centres[:n_placed] - centres[n_placed] + 0.5) % 1 - 0.5
         n_placed += bool(np.all((offsets**2).sum(axis=1) > ((2 + gap) * radius) ** 2))
@@ -50,7 +53,7 @@ def write_dense_discs(path: Path, columns: int, rows: int, fraction: float, gap:
     row, column = np.divmod(np.arange(count), columns)
     centres = np.column_stack([(column + row % 2 / 2) / columns, row / rows])
     generator = np.random.RandomState(1)
-    for moved in np.tile(np.arange(count), 1000):
+    for moved in np.tile(np.arange(count), SHAKES_PER_DISC):
         place = (centres[moved] + radius * (generator.random_sample(2) - 0.5) / 2) % 1
         offsets = (np.delete(centres, moved, axis=0) - place + 0.5) % 1 - 0.5
         if np.all((offsets**2).sum(axis=1) > ((2 + gap) * radius) ** 2):

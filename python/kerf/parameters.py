@@ -24,6 +24,8 @@ WITH_COMMAS = {
     "voxel size",
 }
 POINTS = {"probes", "lines"}
+# Of the greatest entry: a matrix that was inverted, or kept in single precision, is off by less.
+MOST_ASYMMETRY = 1e-6
 # The header of an array that stands for a table, by its number of columns.
 HEADERS = {
     "shapes file": {3: "x,y,r", 4: "x,y,z,r", 5: "x0,y0,x1,y1,r", 7: "x0,y0,z0,x1,y1,z1,r"},
@@ -84,7 +86,7 @@ def _spelled(name: str, value: Any, folder: Path, base: Path | None = None) -> s
         return "; ".join(", ".join(map(_word, point)) for point in points)
     if entry == "stiffness tensor" and items.shape == (6, 6):
         matrix = items.astype(float)
-        if not np.allclose(matrix, matrix.T, rtol=0, atol=1e-6 * abs(matrix).max()):
+        if not np.allclose(matrix, matrix.T, rtol=0, atol=MOST_ASYMMETRY * abs(matrix).max()):
             raise InputError(f"{name}: the matrix is not symmetric.")
         items = items[np.triu_indices(6)]
     if items.ndim > 1 or any(map(_is_list, items)):

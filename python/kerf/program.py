@@ -26,6 +26,7 @@ OPEN_MPI_DEFAULTS = {
     "OMPI_MCA_hwloc_base_binding_policy": "none",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
 }
+# What mpirun gets to end its ranks, before it is killed.
 SECONDS_TO_STOP = 10
 
 Listener = Callable[[str], object]
