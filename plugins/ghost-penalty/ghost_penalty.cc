@@ -123,9 +123,10 @@ public:
     const double modulus =
         std::max(ghost_modulus(face.here, axis), ghost_modulus(face.there, axis));
 
-    // The weight of order j is a tenth of the one before, times h^(2j - 1) / j!^2.
+    // The weight of order j falls by weight_ratio with j, times h^(2j - 1) / j!^2.
     double weight = first_jump_weight * face.support() * modulus * h;
-    for (unsigned order = 1; order <= degree; ++order, weight *= 0.1 * h * h / (order * order))
+    for (unsigned order = 1; order <= degree;
+         ++order, weight *= weight_ratio * h * h / (order * order))
     {
       const Matrix jump = side_by_side(
           lagrange_derivatives(here, degree, face.rule.points, axis, order),
@@ -150,6 +151,8 @@ private:
   /// A sliver along a face needs gamma > k^2 + 1 / first_jump_weight; gamma is twice that. Where
   /// faces are spared, oblique cuts set the bound, which is near k^3 + 1 / first_jump_weight.
   static constexpr double first_jump_weight = 0.05;
+  /// Higher derivatives need less hold, and lock a coarse mesh sooner.
+  static constexpr double weight_ratio = 0.1;
 
   /// At each point of an interface.
   struct Coupling
@@ -188,8 +191,10 @@ private:
     if (!part.is_anisotropic())
       return part.mean_moduli().longitudinal();
     // Oblique cuts need some of the stiffness along the face; a tenth keeps gamma's margin.
+    constexpr double least_share = 0.1;
     const AnisotropicModuli<dim> law = part.mean_stiffness()[0];
-    return std::max(law.acoustic(Point<dim>::unit_vector(axis)).norm(), 0.1 * law.extremes()[1]);
+    return std::max(law.acoustic(Point<dim>::unit_vector(axis)).norm(),
+                    least_share * law.extremes()[1]);
   }
 
   Coupling coupling(const Interface<dim> &interface, const Stiffness<dim> &stiffness_in,

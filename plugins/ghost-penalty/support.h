@@ -30,9 +30,10 @@ bool lies_behind_plane(const Part<dim> &part)
 template <int dim>
 bool is_stretched(const Cell<dim> &cell)
 {
+  constexpr double most_aspect = 1.3;
   for (unsigned i = 0; i < dim; ++i)
     for (unsigned j = 0; j < dim; ++j)
-      if (cell.jacobian[i][i] > 1.3 * cell.jacobian[j][j])
+      if (cell.jacobian[i][i] > most_aspect * cell.jacobian[j][j])
         return true;
   return false;
 }

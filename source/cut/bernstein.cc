@@ -86,17 +86,20 @@ Line lowered(const Line &line)
 double bracketed_root(const Line &line, double from, double to, double t,
                       const bool starts_negative)
 {
-  for (unsigned step = 0; step < 100; ++step)
+  constexpr unsigned max_steps = 100; // More than bisection alone would take.
+  constexpr double rounding = 1e-16;
+  constexpr double last_step = 1e-9; // Of the bracket: the next would be lost in rounding.
+  for (unsigned step = 0; step < max_steps; ++step)
   {
     const auto [value, slope] = line.value_and_slope(t);
     if (value == 0)
       break;
     ((value < 0) == starts_negative ? from : to) = t;
     const double newton = value / slope;
-    if (std::abs(newton) < 1e-9 * (to - from) || std::abs(newton) < 1e-16)
-      return std::clamp(t - newton, from, to); // The next step would be lost in rounding.
+    if (std::abs(newton) < last_step * (to - from) || std::abs(newton) < rounding)
+      return std::clamp(t - newton, from, to);
     t = from < t - newton && t - newton < to ? t - newton : (from + to) / 2;
-    if (to - from < 2e-16)
+    if (to - from < 2 * rounding)
       break;
   }
   return t;
@@ -104,6 +107,7 @@ double bracketed_root(const Line &line, double from, double to, double t,
 
 void isolate_roots(const Line &line, const double from, const double to, std::vector<double> &roots)
 {
+  constexpr double least_width = 1e-13; // Roots that are closer count as one, or as none.
   unsigned n_changes = 0;
   double first = 0;
   double last = 0;
@@ -114,9 +118,9 @@ void isolate_roots(const Line &line, const double from, const double to, std::ve
       first = first == 0 ? c : first;
       last = c;
     }
-  if (n_changes == 1 || (to - from < 1e-13 && n_changes % 2 == 1))
+  if (n_changes == 1 || (to - from < least_width && n_changes % 2 == 1))
     roots.push_back(from + (to - from) * bracketed_root(line, 0, 1, 0.5, first < 0));
-  else if (n_changes > 1 && to - from >= 1e-13)
+  else if (n_changes > 1 && to - from >= least_width)
   {
     const Line left = line.on(0, 0.5);
     const double middle = (from + to) / 2;

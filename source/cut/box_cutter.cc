@@ -57,8 +57,9 @@ public:
   }
 
 private:
+  /// Gentler graphs take more leaves, and Gauss's rule closes them better.
   static constexpr std::array<Route, 4> routes{
-      {{0.35, false}, {0.6, false}, {0.8, false}, {0.35, true}}};
+      {{least_monotony, false}, {0.6, false}, {0.8, false}, {least_monotony, true}}};
   /// Such a defect disturbs a uniform stress by up to some hundred times as much.
   static constexpr double most_closure_defect = 5e-8;
 
@@ -93,10 +94,11 @@ private:
         node[d] = nodes[grid_position<dim>(i, nodes.size())[d]];
       values[i] = scale * whole.sheets[0].value(node);
     }
+    constexpr double rounding = 1e-14; // Of values that are scaled to 1.
     CutCell<dim> sides; // By the pieces' numbers, as both may be grains of one material.
     sides.patch(inside, outside);
     generator.add(cell, UnitBox<dim>::whole(), faces,
-                  Interpolant<dim>(settings.geometry_degree, std::move(values), 1e-14), inside,
+                  Interpolant<dim>(settings.geometry_degree, std::move(values), rounding), inside,
                   outside, sides);
     return sides;
   }
@@ -119,7 +121,8 @@ private:
       return std::none_of(wanted.begin(), wanted.end(),
                           [](auto &each) { return each.has_value(); });
     };
-    for (unsigned n_more = 0; n_more <= 4 && !is_done(); n_more += 2)
+    constexpr unsigned most_more = 4; // Beyond that a rule is hardly smaller than an ample one.
+    for (unsigned n_more = 0; n_more <= most_more && !is_done(); n_more += 2)
     {
       CutCell<dim> smaller = n_more == 0 && is_ordinary
                                  ? by_generator(cell, *found.only_sheet, faces, layout.skeleton())

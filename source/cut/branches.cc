@@ -59,7 +59,8 @@ std::vector<std::vector<std::uint8_t>> number_sets(const std::vector<std::vector
   std::vector<std::uint8_t> numbers(uses.size());
   for (std::size_t i = 1; i < rivals.size(); ++i)
     if (std::get<0>(rivals[i]) == std::get<0>(rivals[i - 1]))
-      numbers[std::get<2>(rivals[i])] = std::min(numbers[std::get<2>(rivals[i - 1])] + 1, 255);
+      numbers[std::get<2>(rivals[i])] =
+          std::min(numbers[std::get<2>(rivals[i - 1])] + 1, UINT8_MAX);
 
   std::vector<std::vector<std::uint8_t>> answers;
   auto pair = pairs.begin();

@@ -57,11 +57,13 @@ Orders Orders::precise(const CutSettings &settings)
   // Each point beyond those for a plane gains a digit at the least monotony.
   const unsigned straight = std::max(settings.n_flat_points, settings.n_points);
   const unsigned plain = degree_of(settings) / 2 + 1;
-  return {std::min(straight + 6, polynomials::max_points),
+  constexpr unsigned n_digits = 6;
+  constexpr unsigned least_curved = 8, least_straight = 4; // A small part is not a gentler one.
+  return {std::min(straight + n_digits, polynomials::max_points),
           straight,
           plain,
-          8,
-          std::min(straight, 4U),
+          least_curved,
+          std::min(straight, least_straight),
           plain};
 }
 
@@ -83,7 +85,8 @@ unsigned Orders::along(const bool is_curved, const bool is_oblique, const double
 {
   unsigned count = is_curved ? curved : is_oblique ? straight : plain;
   const unsigned least = is_curved ? least_curved : is_oblique ? least_straight : least_plain;
-  for (double limit = 0.53; count > least && extent < limit; limit /= 2)
+  constexpr double half = 0.53; // With room for rounding.
+  for (double limit = half; count > least && extent < limit; limit /= 2)
     --count;
   return count;
 }

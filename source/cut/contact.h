@@ -7,6 +7,9 @@
 
 namespace kerf::cut
 {
+/// The least Bernstein::monotony() of a graph on which Orders::precise() is as a rule precise.
+inline constexpr double least_monotony = 0.35;
+
 /// Gauss points per direction.
 struct Orders
 {
@@ -39,7 +42,8 @@ unsigned degree_of(const CutSettings &settings);
 template <int dim>
 double negligible_share(const Cell<dim> &cell, const double tolerance)
 {
-  return 20 * tolerance * cell.inverse_jacobian.norm();
+  constexpr double widths = 20; // Several sheets may each be misplaced by the tolerance.
+  return widths * tolerance * cell.inverse_jacobian.norm();
 }
 
 /// Where a side of one leaf meets another leaf, divided by the parts on both sides.

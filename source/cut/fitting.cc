@@ -12,6 +12,12 @@ namespace
 {
 /// The most that a weight in a volume may change by, so that it stays positive.
 constexpr double most_change_in_volume = 0.7;
+/// Of the squared polynomials' mean. Those that nearly vanish on a surface or in a sliver are
+/// damped by it; so are their defects.
+constexpr double damping = 1e-13;
+constexpr unsigned max_corrections = 3; ///< Each takes back most of what the damping left.
+/// On a surface: the change of a single weight, over the root mean square that is allowed.
+constexpr double most_crest = 10;
 
 /// A column of the weights, or one for each component of the normal times them.
 template <int dim>
@@ -139,14 +145,13 @@ bool Moments<dim>::fit(Rule<dim> &rule, const double most_on_surface) const
     return true;
   }
 
-  // Each weight changes by itself times a polynomial. Those that nearly vanish on a surface or in
-  // a sliver are damped; so are their defects.
+  // Each weight changes by itself times a polynomial.
   Matrix gram = gram_matrix(shapes, rule.weights);
-  gram.add(1e-13 * gram(0, 0), Matrix::identity(gram.n_rows()));
+  gram.add(damping * gram(0, 0), Matrix::identity(gram.n_rows()));
   if (!factor_in_place(gram))
     return false;
   Matrix changes(rule.size(), weights.n_columns());
-  for (unsigned step = 0; step < 3 && missing.max_norm() > tolerance / 10; ++step)
+  for (unsigned step = 0; step < max_corrections && missing.max_norm() > tolerance / 10; ++step)
   {
     solve_rows(gram, missing);
     const Matrix change = shapes * missing.transposed();
@@ -162,7 +167,7 @@ bool Moments<dim>::fit(Rule<dim> &rule, const double most_on_surface) const
     square += rule.weights[q] *
               std::inner_product(changes.row(q), changes.row(q + 1), changes.row(q), 0.);
   if (!(missing.max_norm() <= tolerance &&
-        changes.max_norm() <= std::max(most_change_in_volume, 10 * most_on_surface) &&
+        changes.max_norm() <= std::max(most_change_in_volume, most_crest * most_on_surface) &&
         square <= std::pow(most_on_surface, 2) * rule.measure()))
     return false;
 

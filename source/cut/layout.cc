@@ -8,6 +8,11 @@ namespace kerf::cut
 {
 namespace
 {
+/// Overlaps this far below the negligible share get no points. Many of them add up to less than it.
+constexpr double skipped_share = 0.01;
+/// How many negligible areas a piece may lack, and still count as closed.
+constexpr double most_left_out = 10;
+
 /// The product of (2 x - 1)^degree over the axes, and its gradient.
 template <int dim>
 std::pair<double, Tensor<1, dim>> highest_term(const Point<dim> &point, const unsigned degree)
@@ -147,7 +152,7 @@ CutCell<dim> Layout<dim>::integrate(const Orders &orders, const FaceSet faces) c
     for (const Contact::Overlap &overlap : contact.overlaps)
     {
       const unsigned piece = leaves[pair[0]].parts[overlap.parts[0]].piece;
-      if (piece == none || overlap.share < negligible / 100)
+      if (piece == none || overlap.share < skipped_share * negligible)
         continue;
       if (pair[1] == none && faces[contact.face])
         contact.add_points(cell, overlap, orders, 1, cut.pieces[piece].faces[contact.face]);
@@ -196,8 +201,8 @@ double closure_defect(const Cell<dim> &cell, const CutCell<dim> &cut, const unsi
       add(face, 1);
     cut.for_each_patch_of(p, [&](const Patch<dim> &patch, const double sign)
                           { add(patch.rule, sign); });
-    // What was left out as negligible is no defect.
-    const double left_out = 10 * negligible_share(cell, tolerance) * cell.measure() / size;
+    const double left_out =
+        most_left_out * negligible_share(cell, tolerance) * cell.measure() / size;
     const double defect = resultant.norm() + highest.norm() + std::abs(moment) / size - left_out;
     if (!(defect <= worst * area))
       worst = defect / area;

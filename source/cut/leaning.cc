@@ -16,6 +16,12 @@ constexpr double large_share = 0.53;
 constexpr double least_flatness = 0.83;
 /// From a corner that a plane clips, the way to a large piece crosses at most this many faces.
 constexpr unsigned longest_chain = 3;
+/// Each piece of a chain is this much larger than the one before, so that a film is none.
+constexpr double least_growth = 1.1;
+/// Axes along which a surface's shadows are this alike tie, which keeps symmetries.
+constexpr double near_tie = 0.97;
+/// From this share of a cell on, the ghost penalty's full weight does not lock a piece.
+constexpr double fully_supported_share = 0.21;
 
 template <int dim>
 struct Posture
@@ -71,7 +77,7 @@ public:
     for (unsigned d = 0; d < dim; ++d)
     {
       const double shadow = std::abs(own.resultant[d]);
-      if (shadow <= 0.97 * steepest) // Near ties count, which keeps symmetries.
+      if (shadow <= near_tie * steepest)
         continue;
       const unsigned face = 2 * d + (own.resultant[d] < 0 ? 1 : 0);
       double backed = 0;
@@ -79,8 +85,8 @@ public:
         for (const Joint &joint : cuts.joints(cell, face, neighbor))
           if (const Posture<dim> &other = posture(neighbor.cell, joint.there);
               joint.here == piece &&
-              (other.share > large_share ||
-               (cuts[neighbor.cell].pieces[joint.there].is_plain && other.share > 1.1 * own.share)))
+              (other.share > large_share || (cuts[neighbor.cell].pieces[joint.there].is_plain &&
+                                             other.share > least_growth * own.share)))
             backed += joint.area;
       if (backed < large_share * shadow)
         return {};
@@ -106,12 +112,13 @@ private:
   std::vector<std::vector<Posture<dim>>> postures;
 };
 
-/// 1 from a share of about a fifth on. The floor keeps a piece without volume determined.
+/// The floor keeps a piece without volume determined.
 double support_of(const double share)
 {
   constexpr double least_exponent = -16;
-  return std::pow(
-      4, std::clamp(std::ceil(std::log(share / 0.21) / std::log(4)) - 1, least_exponent, 0.));
+  return std::pow(4,
+                  std::clamp(std::ceil(std::log(share / fully_supported_share) / std::log(4)) - 1,
+                             least_exponent, 0.));
 }
 } // namespace
 

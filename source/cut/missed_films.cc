@@ -9,6 +9,14 @@ namespace kerf::cut
 {
 namespace
 {
+/// A surface this near to an edge's end passes through the vertex, where the cut sees it.
+constexpr double at_vertex = 1e-9;
+/// The cosine below which a surface only bulges over an edge: it is left against the normal by
+/// which it was entered.
+constexpr double least_alignment = 0.5;
+/// Of its cell, for a feature of which only a point is known.
+constexpr double assumed_share = 0.01;
+
 /// A stretch of an edge with one label, between two surfaces that face away from each other.
 struct Passage
 {
@@ -44,13 +52,12 @@ std::optional<Passage> passage_through(const Leaf &leaf, const Coordinates &size
   {
     const unsigned label = leaf.labels[signs];
     signs ^= 1U << s;
-    if (leaf.labels[signs] == label || t < 1e-9 || t > 1 - 1e-9)
+    if (leaf.labels[signs] == label || t < at_vertex || t > 1 - at_vertex)
       continue;
     Coordinates normal = ((signs >> s & 1U) != 0 ? -1 : 1) * leaf.sheets[s].gradient(at(t));
     for (unsigned d = 0; d < 3; ++d)
       normal[d] = size[d] > 0 ? normal[d] / size[d] : 0;
-    // A surface that only bulges over the edge is left against the normal by which it was entered.
-    if (entry && dot(entry->second, unit(normal)) > 0.5)
+    if (entry && dot(entry->second, unit(normal)) > least_alignment)
       return Passage{label, entry->first, t};
     entry = {t, unit(normal)};
   }
@@ -80,7 +87,7 @@ std::optional<Miss> find_missed_film(const CutMesh<dim> &cuts, const Cell<dim> &
         cell.contains(cell.to_unit(to_point<dim>(point)), 0))
       return Miss{cell.index,
                   regions.material_at(point, cuts.mesh.region_name(cell.index)),
-                  0.01 * cell.measure(),
+                  assumed_share * cell.measure(),
                   true,
                   1,
                   point};

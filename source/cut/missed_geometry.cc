@@ -8,6 +8,9 @@ namespace kerf
 {
 namespace
 {
+/// Of a cell's size: distances below this are rounding.
+constexpr double least_distance = 1e-9;
+
 /// For the given points of @p rule: about how far along the normal the true labels are those of its
 /// two sides. Unlike a secant, this needs no slope.
 template <int dim>
@@ -19,7 +22,7 @@ double displaced_by_labels(const CutMesh<dim> &cuts, const Cell<dim> &cell, cons
   const double size = cell.diameter();
   double volume = 0;
   double nearer = 0;
-  for (double offset = 1e-9 * size; !open.empty(); nearer = offset, offset *= ratio)
+  for (double offset = least_distance * size; !open.empty(); nearer = offset, offset *= ratio)
   {
     Points<dim> points;
     for (const unsigned q : open)
@@ -47,7 +50,10 @@ double displaced_volume(const CutMesh<dim> &cuts, const Cell<dim> &cell, const u
   const Rule<dim> &rule = patch.rule;
   const Box domain = cuts.mesh.bounding_box(); // A level set need not be defined beyond it.
   const double size = cell.diameter();
-  const double step = 1e-3 * size;
+  // The step is short for a level set that the mesh resolves, and long for rounding. Over it, a
+  // smooth one bends by less than this share of its rise.
+  constexpr double relative_step = 1e-3, most_bend = 0.05;
+  const double step = relative_step * size;
   const auto values_at = [&](const double offset)
   {
     Points<dim> points = cell.to_real(rule.points);
@@ -66,7 +72,7 @@ double displaced_volume(const CutMesh<dim> &cuts, const Cell<dim> &cell, const u
   std::vector<unsigned> rough;
   for (unsigned q = 0; q < rule.size(); ++q)
     if (const double rise = ahead[q] - behind[q];
-        std::abs(ahead[q] + behind[q] - 2 * here[q]) < 0.05 * std::abs(rise))
+        std::abs(ahead[q] + behind[q] - 2 * here[q]) < most_bend * std::abs(rise))
       volume += rule.weights[q] * std::min(2 * step * std::abs(here[q] / rise), size);
     else
       rough.push_back(q);
@@ -87,6 +93,7 @@ bool may_overlap(const Cell<dim> &cell, const Box &box)
 {
   if (!cell.is_simplex)
     return true;
+  constexpr double nearly_all = 0.999; // A box that only touches a face is outside.
   const Point<dim> center = center_of<dim>(box);
   for (unsigned face = 0; face <= dim; ++face)
   {
@@ -94,7 +101,7 @@ bool may_overlap(const Cell<dim> &cell, const Box &box)
     double reach = 0;
     for (unsigned d = 0; d < dim; ++d)
       reach += std::abs(normal[d]) * (center[d] - box.lower[d]);
-    if ((center - cell.vertices[(face + 1) % (dim + 1)]) * normal > 0.999 * reach)
+    if ((center - cell.vertices[(face + 1) % (dim + 1)]) * normal > nearly_all * reach)
       return false;
   }
   return true;
@@ -148,7 +155,7 @@ std::optional<Miss> search(const Regions &regions, const Cell<dim> &cell, const 
         continue;
       open.push_back(box);
       const Point<dim> center = center_of<dim>(box);
-      if (!cell.contains(cell.to_unit(center), 1e-9))
+      if (!cell.contains(cell.to_unit(center), least_distance))
         continue;
       if (const unsigned found = regions.material_at(to_coordinates(center), region_name);
           !known[found])
@@ -184,11 +191,12 @@ void add_misses(const CutMesh<dim> &cuts, const Cell<dim> &cell, std::vector<Mis
   }
 
   // Shrunk, so that a surface that lies on a face starts no search.
+  constexpr double inset = 1e-6;
   Box box = cell.bounding_box();
   double shortest = box.upper[0] - box.lower[0];
   for (unsigned d = 1; d < dim; ++d)
     shortest = std::min(shortest, box.upper[d] - box.lower[d]);
-  box = inflated(box, dim, -1e-6 * shortest);
+  box = inflated(box, dim, -inset * shortest);
   const std::string region_name = cuts.mesh.region_name(cell.index);
   const unsigned rest = regions.rest(region_name);
   if (cell.is_simplex && regions.material_of(box, rest) == none)

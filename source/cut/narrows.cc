@@ -25,16 +25,19 @@ template <int dim>
 std::vector<Sample<dim>> samples_of(const CutMesh<dim> &cuts, const Cell<dim> &cell)
 {
   constexpr unsigned per_patch = dim == 2 ? 8 : 20;
+  constexpr double least_share =
+      0.02;                       // A patch that is less of both its pieces' surfaces is a step.
+  constexpr double phase = 0.437; // Not round, so that rounding does not choose among points.
   const CutCell<dim> &cut = cuts[cell.index];
   std::vector<Sample<dim>> samples;
   for (unsigned p = 0; p < cut.patches.size(); ++p)
   {
     const Rule<dim> &rule = cut.patches[p].rule;
     const double area = rule.measure();
-    if (area <
-        0.02 * std::min(cut.pieces[cut.sides[p][0]].surface, cut.pieces[cut.sides[p][1]].surface))
+    if (area < least_share * std::min(cut.pieces[cut.sides[p][0]].surface,
+                                      cut.pieces[cut.sides[p][1]].surface))
       continue;
-    double next = 0.437 * area / per_patch;
+    double next = phase * area / per_patch;
     for (unsigned q = 0; q < rule.size(); ++q)
       if (next -= rule.weights[q]; next < 0)
       {
@@ -84,6 +87,8 @@ private:
                       const double reach) const
   {
     const Problem &problem = cuts.regions.problem;
+    // Surfaces that touch may cross by rounding, and then count as having the least depth.
+    constexpr double most_crossing = 1e-10, least_depth = 1e-12;
     double nearest = reach * reach;
     double depth = HUGE_VAL;
     for (const unsigned c : cells)
@@ -98,10 +103,10 @@ private:
           if (gap.norm_square() >= nearest)
             continue;
           const Tensor<1, dim> across = sample.normal - other.normal;
-          if (const double behind = gap * across / across.norm(); behind > -1e-10 * reach)
+          if (const double behind = gap * across / across.norm(); behind > -most_crossing * reach)
           {
             nearest = gap.norm_square();
-            depth = std::max(behind, 1e-12 * reach);
+            depth = std::max(behind, least_depth * reach);
           }
         }
     return depth;
@@ -112,11 +117,12 @@ private:
   Narrow<dim> taper_of(const Cell<dim> &cell, const unsigned label,
                        const std::vector<unsigned> &cells) const
   {
+    constexpr double reach = 0.71; // Of a side: anything thicker has cells of its own.
     const double size = cell.diameter() / std::sqrt(dim);
     std::vector<std::pair<double, const Sample<dim> *>> depths;
     for (const Sample<dim> &sample : samples[cell.index])
       if (sample.label == label)
-        depths.emplace_back(depth_behind(sample, cells, 0.71 * size), &sample);
+        depths.emplace_back(depth_behind(sample, cells, reach * size), &sample);
     if (depths.size() < 2)
       return {cell.index, {}, 0};
     // One sample alone may lie on a step.

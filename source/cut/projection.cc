@@ -7,12 +7,14 @@ Points<dim> onto_surface(const Regions &regions, const unsigned material, const 
                          const Rule<dim> &rule)
 {
   // The secant method, with steps that must lower the level set's size.
+  constexpr double first_step = 1e-4; // Of the cell: about how far the cut lies from the surface.
+  constexpr unsigned n_rounds = 8;    // Enough to reach rounding from there.
   const double reach = cell.diameter();
   const Points<dim> start = cell.to_real(rule.points);
   Points<dim> points = start;
   std::vector<double> values = regions.values(material, points);
-  std::vector<double> steps(points.size(), 1e-4 * reach);
-  for (unsigned round = 0; round < 8; ++round)
+  std::vector<double> steps(points.size(), first_step * reach);
+  for (unsigned round = 0; round < n_rounds; ++round)
   {
     Points<dim> trials = points;
     for (unsigned q = 0; q < points.size(); ++q)

@@ -181,13 +181,15 @@ template void Regions::unwrap(unsigned, Points<3> &) const;
 
 double position_tolerance(const Box &domain)
 {
+  // Some hundred roundings of a coordinate. No round numbers, so that no offset that anyone types
+  // falls on the threshold itself.
+  constexpr double of_size = 0.73e-12, of_reach = 0.73e-13;
   double tolerance = 0;
   for (unsigned d = 0; d < 3; ++d)
   {
     const double reach = std::max(std::abs(domain.lower[d]), std::abs(domain.upper[d]));
-    // No round number, so that no offset that anyone types falls on the threshold itself.
     tolerance =
-        std::max({tolerance, 0.73e-12 * (domain.upper[d] - domain.lower[d]), 0.73e-13 * reach});
+        std::max({tolerance, of_size * (domain.upper[d] - domain.lower[d]), of_reach * reach});
   }
   return tolerance;
 }

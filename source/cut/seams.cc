@@ -39,7 +39,7 @@ public:
       for (const Leaf &a : here.leaves)
         if (Contact::exists(dim, a.box, face, box))
         {
-          const Contact &contact = contacts.emplace_back(dim, a, face, &b, box, monotony);
+          const Contact &contact = contacts.emplace_back(dim, a, face, &b, box, least_monotony);
           for (const Contact::Overlap &overlap : contact.overlaps)
             if (const Pair pair{a.parts[overlap.parts[0]].piece, b.parts[overlap.parts[1]].piece};
                 pair[0] != none && pair[1] != none)
@@ -68,8 +68,6 @@ public:
   std::map<Pair, Meeting> meetings;
 
 private:
-  static constexpr double monotony = 0.35;
-
   std::deque<Contact> contacts;
 };
 

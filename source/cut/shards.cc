@@ -184,7 +184,7 @@ Shards<dim>::Shards(const CutMesh<dim> &cuts, const Cell<dim> &cell, const unsig
       const auto nearest = std::min_element(rule.points.begin(), rule.points.end(),
                                             [&](auto &a, auto &b) { return gap(a) < gap(b); });
       if (nearest != rule.points.end() &&
-          (!is_sampled || middle[axis] < 1e-12 || middle[axis] > 1 - 1e-12))
+          (!is_sampled || middle[axis] < on_side || middle[axis] > 1 - on_side))
         facets.push_back({facet, p, rule.normals[nearest - rule.points.begin()]});
     }
 }

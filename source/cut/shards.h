@@ -9,6 +9,9 @@ namespace cut
 struct Leaf;
 }
 
+/// In unit coordinates: a point this near to a side lies on it, but for rounding.
+inline constexpr double on_side = 1e-12;
+
 /// A cut box as flat simplices. Pieces go by their indices.
 template <int dim>
 struct Shards

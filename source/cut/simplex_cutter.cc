@@ -102,10 +102,11 @@ private:
     {
       const auto is_on_face = [&](const Point<dim> &point)
       {
+        constexpr double rounding = 1e-15; // Of the sum.
         double sum = 0;
         for (unsigned d = 0; d < dim; ++d)
           sum += point[d];
-        return std::abs(face == 0 ? 1 - sum : point[face - 1]) < 1e-15;
+        return std::abs(face == 0 ? 1 - sum : point[face - 1]) < rounding;
       };
       if (std::all_of(facet.vertices.begin(), facet.vertices.end() - 1, is_on_face) &&
           mesh.boundary(cell.index, face) != none)
@@ -118,12 +119,16 @@ private:
   double exact_root(const Point<dim> &from, const Point<dim> &to, const unsigned material,
                     std::array<double, 2> heights) const
   {
+    // A smooth level set needs fewer secants; at a jump, bisection takes over.
+    constexpr unsigned max_secants = 20, max_steps = 200;
+    constexpr double rounding = 4e-16;
     std::array<double, 2> ends{0, 1};
     double t = 0;
-    for (unsigned step = 0, last_moved = none; step < 200 && ends[1] - ends[0] > 4e-16; ++step)
+    for (unsigned step = 0, last_moved = none; step < max_steps && ends[1] - ends[0] > rounding;
+         ++step)
     {
       t = ends[0] + (ends[1] - ends[0]) * heights[0] / (heights[0] - heights[1]);
-      if (!(ends[0] < t && t < ends[1]) || step > 20)
+      if (!(ends[0] < t && t < ends[1]) || step > max_secants)
         t = (ends[0] + ends[1]) / 2;
       const double height = regions.values<dim>(material, {from + t * (to - from)}).front();
       if (height == 0)

@@ -11,9 +11,17 @@ using namespace geometry;
 
 namespace
 {
-constexpr unsigned max_sheets = 8;
+constexpr unsigned max_sheets = 8; ///< A leaf has a label for each combination of their signs.
 /// Relative to the variation in a box, however small that is: so a speck keeps its shape.
 constexpr double most_misfit = 0.07;
+/// Likewise, for what counts as 0: a box near the tolerance's size would else be all noise.
+constexpr double most_noise = 1e-3;
+/// A polynomial that stays this many misfits away from 0 has the sheet's sign, however ill it fits.
+constexpr double safe_clearance = 10;
+/// A misfit of this many noises is rounding, which interpolation amplifies.
+constexpr double exact_misfit = 8;
+/// Where the misfit is taken along each axis: nodes of no degree.
+const std::vector<double> check_ticks{0.08, 0.63};
 
 /// Exact at both ends, so that neighbours sample a common face at the very same points.
 Coordinates point_in(const Box &box, const Coordinates &fraction)
@@ -51,24 +59,23 @@ public:
     }
     const Bounds range = polynomial.bounds();
     variation = range.upper - range.lower;
-    noise = std::min(noise, 1e-3 * variation);
+    noise = std::min(noise, most_noise * variation);
     polynomial.simplify(noise);
 
-    // Points that are nodes of no degree.
-    const std::vector<Coordinates> checks = grid_of(dim, {0.08, 0.63});
+    const std::vector<Coordinates> checks = grid_of(dim, check_ticks);
     const std::vector<double> values = sample(checks);
     for (unsigned i = 0; i < checks.size(); ++i)
       misfit = std::max(misfit, std::abs(values[i] - polynomial.value(checks[i])));
     const double clearance = std::max(range.lower, -range.upper);
     slack = variation * std::min(sheet.allowed_misfit / extent, most_misfit);
-    is_fair = misfit <= slack || clearance > 10 * misfit;
+    is_fair = misfit <= slack || clearance > safe_clearance * misfit;
     if (is_fair && sheet.bounds_if_wild)
       search();
     if (is_fair && polynomial.sign(noise) == 0)
       straighten();
   }
 
-  bool is_exact() const { return misfit <= 8 * noise; }
+  bool is_exact() const { return misfit <= exact_misfit * noise; }
 
 private:
   const Sheet &sheet;
@@ -105,7 +112,8 @@ private:
     if (!wild || wild->lower >= 0 || wild->upper <= 0)
       return false;
     const Bounds own = polynomial.on(part).bounds();
-    return wild->lower < own.lower - variation / 3 || wild->upper > own.upper + variation / 3;
+    const double margin = variation / 3; // Interval bounds overstate even a smooth sheet.
+    return wild->lower < own.lower - margin || wild->upper > own.upper + margin;
   }
 
   /// Follows the bounds to a spike or a film that passes between the samples.
@@ -113,6 +121,7 @@ private:
   {
     constexpr unsigned max_depth = 24;
     constexpr std::size_t max_parts = 32;
+    constexpr double clear_misfit = 3; // In slacks: the two checks may have missed the largest.
     const unsigned axes = sheet.axes.to_ulong() % (1U << dim);
     std::vector<Box> parts{{{}, {1, 1, 1}}};
     for (unsigned depth = 0; depth < max_depth && !parts.empty(); ++depth)
@@ -135,7 +144,7 @@ private:
       const std::vector<double> values = parts.empty() ? std::vector<double>() : sample(middles);
       for (std::size_t i = 0; i < values.size(); ++i)
         if (const double own = polynomial.value(middles[i]);
-            (own < 0) != (values[i] < 0) && std::abs(values[i] - own) > 3 * slack)
+            (own < 0) != (values[i] < 0) && std::abs(values[i] - own) > clear_misfit * slack)
         {
           hidden = middles[i];
           is_fair = false;
@@ -155,7 +164,8 @@ private:
         Coordinates high = low;
         Coordinates slope{};
         slope[d] = polynomial.mean_slope()[d];
-        for (low[d] = 0, high[d] = 1; high[d] - low[d] > 2e-16;)
+        constexpr double rounding = 2e-16;
+        for (low[d] = 0, high[d] = 1; high[d] - low[d] > rounding;)
         {
           const Coordinates middle = 0.5 * (low + high);
           ((sample({middle})[0] < 0) == (slope[d] > 0) ? low : high) = middle;

@@ -6,8 +6,12 @@ namespace
 {
 /// A tile is halved so often at most; what is then left of a singular point is 1e-8 of the side.
 constexpr unsigned max_halvings = 13;
-constexpr std::size_t max_tiles = 48; ///< Of one size.
-constexpr double negligible_width = 1e-14;
+constexpr std::size_t max_tiles = 48;      ///< Of one size.
+constexpr double negligible_width = 1e-14; ///< Of a side: the rounding of a root.
+/// Two curves that are nowhere further apart are one, seen from both sides of a face.
+constexpr double same_curve = 10 * negligible_width;
+/// Curves that cross this near to a span's end enclose a negligible area beyond.
+constexpr double at_end = 1e-9;
 
 /// Sorts, and adds the ends.
 void complete(const double from, const double to, std::vector<double> &ticks)
@@ -151,15 +155,15 @@ void Strips::add_crossings(const Strip &span, const std::vector<unsigned> &graph
       for (const double node : polynomials::nodes(degree))
       {
         widest = std::max(widest, std::abs(samples.emplace_back(gap(from + (to - from) * node))));
-        if (samples.size() == 3 && widest < 10 * negligible_width)
-          break; // One curve, seen from both sides of a face.
+        if (samples.size() == 3 && widest < same_curve)
+          break;
       }
-      if (widest < 10 * negligible_width)
+      if (widest < same_curve)
         continue;
       std::vector<double> roots;
       Bernstein::interpolate(1, degree, samples).along(0, {}).add_roots(roots);
       for (const double root : roots)
-        if (root > 1e-9 && root < 1 - 1e-9)
+        if (root > at_end && root < 1 - at_end)
           ticks.push_back(from + (to - from) * root);
     }
 }

@@ -50,7 +50,7 @@ public:
         if (task.obstacle == Obstacle::steepness && !result.only_sheet &&
             task.found.leaf.sheets.size() == 1 && depth > 0 &&
             (task.found.is_nearly_flat() || result.partition.leaves.size() + tasks.size() >
-                                                (dim == 2 ? 8 : 1) * many_leaves_in_3d))
+                                                (dim == 2 ? many_leaves_in_2d : many_leaves_in_3d)))
         {
           task.found.flatten();
           task.obstacle = examine(task.found);
@@ -74,12 +74,19 @@ public:
   }
 
 private:
+  /// Enough to follow a few points down. A line would double its boxes at each depth.
   static constexpr std::size_t max_looks_per_depth = 64;
-  static constexpr std::size_t many_leaves_in_3d =
-      60; ///< The geometry is then finer than the mesh.
+  /// The geometry is then finer than the mesh.
+  static constexpr std::size_t many_leaves_in_3d = 60, many_leaves_in_2d = 480;
+  /// Planes cross exactly, so a junction needs leaves only until its sheets are nearly flat.
+  static constexpr unsigned junction_depth_in_3d = 2, junction_depth_in_2d = 6;
+  /// In position tolerances. In a smaller box the samples of a sheet would be mostly noise.
+  static constexpr double least_side = 1e3;
+  /// Of a box that is halved along one axis, as across a film: 6e-8 of the cell.
   static constexpr unsigned max_depth = 24;
   /// Of a box that is halved along all axes; with a point contact in it, 1e-4 of the cell is flat.
   static constexpr unsigned max_depth_of_points = 13;
+  /// What is still steep after so many is near a saddle or a speck, and would stay so.
   static constexpr unsigned max_halvings_for_steepness = 3;
 
   struct Task
@@ -174,12 +181,12 @@ private:
         (task.obstacle != Obstacle::misfit && is_flat(found.leaf)))
       return false;
     for (unsigned d = 0; d < dim; ++d)
-      if (found.axes[d] && sides(real_part(found.leaf.box))[d] < 1e3 * tolerance)
+      if (found.axes[d] && sides(real_part(found.leaf.box))[d] < least_side * tolerance)
         return false;
     if (task.obstacle == Obstacle::steepness)
       return task.n_halvings < max_halvings_for_steepness && !route.is_flat;
     if (task.obstacle == Obstacle::junction)
-      return depth < (dim == 2 ? 6 : 2);
+      return depth < (dim == 2 ? junction_depth_in_2d : junction_depth_in_3d);
     return depth < (found.axes.count() == 1 ? max_depth : max_depth_of_points);
   }
 

@@ -11,6 +11,12 @@ namespace
 {
 using Colour = Colouring::Colour;
 
+/// Of a cell's side, with room for rounding. A border is a parabola only in a smaller tile.
+constexpr double quarter_side = 0.26;
+/// A tile's point stays where it is, if the way to the sheet is longer than this share of its box
+/// or turns the normal by more than this cosine: it would reach another part of the surface.
+constexpr double longest_lift = 0.25, least_alignment_of_lift = 0.5;
+
 /// Divides tiles along the borders between colours. A tile that a border crosses is quartered until
 /// the border is a parabola in it, and is then cut into a fan that has the parabola's area.
 template <int dim>
@@ -53,8 +59,9 @@ public:
         continue;
       const double size = size_of(node.tile);
       add_gauss_points(cell, node.tile.simplex,
-                       dim == 2 || size > 0.5 ? n_points + dim - 2
-                                              : std::max(2U, n_points - (size > 0.26 ? 1 : 2)),
+                       dim == 2 || size > 0.5
+                           ? n_points + dim - 2
+                           : std::max(2U, n_points - (size > quarter_side ? 1 : 2)),
                        rule, node.tile.normal);
       for (std::size_t q = colours.size(); q < rule.size(); ++q)
       {
@@ -77,6 +84,10 @@ private:
 
   static constexpr unsigned most_levels = 14;
   static constexpr std::size_t most_tiles_per_level = 1500;
+  /// A larger one may hold several borders between the points that are looked at.
+  static constexpr double largest_cut_tile = dim == 2 ? 0.02 : quarter_side;
+  /// Fewer doubtful tiles are followed however they multiply.
+  static constexpr std::size_t few_doubts = 30;
   /// Corners are looked at from this far within, so that a border along an edge cuts nothing.
   static constexpr double inset = 1e-7;
 
@@ -108,7 +119,8 @@ private:
   static Tensor<1, dim> direction_of_lift(const Tile &tile)
   {
     const unsigned axis = tile.leaf != nullptr ? tile.leaf->axis : none;
-    return axis != none && std::abs(tile.normal[axis]) > 0.1
+    constexpr double least_cosine = 0.1; // A grazing lift would magnify every error.
+    return axis != none && std::abs(tile.normal[axis]) > least_cosine
                ? Tensor<1, dim>(Point<dim>::unit_vector(axis))
                : tile.normal;
   }
@@ -134,7 +146,7 @@ private:
     }
     Tensor<1, dim> normal = slope * cell.inverse_jacobian;
     normal /= std::copysign(normal.norm(), normal * tile.normal);
-    if (normal * tile.normal > 0.5 && point.distance(start) < 0.25)
+    if (normal * tile.normal > least_alignment_of_lift && point.distance(start) < longest_lift)
       return {point, normal};
     return {start, tile.normal};
   }
@@ -163,7 +175,8 @@ private:
                    const Colour &colour) const
   {
     double lower = 0, upper = 1;
-    for (unsigned step = 0; step < 34; ++step)
+    constexpr unsigned n_halvings = 34; // To 6e-11, well within the inset.
+    for (unsigned step = 0; step < n_halvings; ++step)
       (colour_at(tile, between(from, to, (lower + upper) / 2)) == colour ? lower : upper) =
           (lower + upper) / 2;
     return (lower + upper) / 2;
@@ -211,7 +224,7 @@ private:
     const auto border_toward = [&](const Point<dim> &end) -> std::optional<Point<dim>>
     {
       const double t = border_on(tile, corner(0), end, own);
-      if (colour_at(tile, between(corner(0), end, std::min(t + 1e-6, 1.))) != other ||
+      if (colour_at(tile, between(corner(0), end, std::min(t + 10 * inset, 1.))) != other ||
           colour_at(tile, between(corner(0), end, (t + 1) / 2)) != other)
         return {};
       return between(corner(0), end, t);
@@ -244,9 +257,11 @@ private:
         rises[i] = *found - between(*first, *last, s);
         heights[i] = (rises[i] - (rises[i] * chord) / chord.norm_square() * chord).norm();
       }
-      if (!(heights[1] <= 0.03 * chord.norm() &&
+      // In chords. A parabola has 3/4 of its height at the quarter points; a corner has not.
+      constexpr double most_height = 0.03, most_departure = 2e-3;
+      if (!(heights[1] <= most_height * chord.norm() &&
             std::abs(heights[0] - 0.75 * heights[1]) + std::abs(heights[2] - 0.75 * heights[1]) <=
-                2e-3 * chord.norm()))
+                most_departure * chord.norm()))
         return false;
       const Point<dim> apex = between(*first, *last, 0.5) + 4. / 3 * rises[1];
       const std::array<Point<dim>, 5> ring{*last, vertex(0), *first, vertex(1), vertex(2)};
@@ -281,12 +296,12 @@ private:
           if (may_hide_border(tile))
             doubtful.push_back(index);
         }
-        else if (size_of(tile) > (dim == 2 ? 0.02 : 0.26) || !cut(index, corners, colours))
+        else if (size_of(tile) > largest_cut_tile || !cut(index, corners, colours))
           mixed.push_back(index);
       }
       // Doubts that stay with a point or a line are followed; those that fill the area are not.
-      const bool fills_area =
-          doubtful.size() > 30 && 4 * doubtful.size() > (3U << (dim - 1)) * n_doubtful_before;
+      const bool fills_area = doubtful.size() > few_doubts &&
+                              4 * doubtful.size() > (3U << (dim - 1)) * n_doubtful_before;
       n_doubtful_before = doubtful.size();
       if (!fills_area && doubtful.size() <= most_tiles_per_level / 4)
         mixed.insert(mixed.end(), doubtful.begin(), doubtful.end());
@@ -334,18 +349,18 @@ void pin_to_sheet(const Cell<dim> &cell, typename Shards<dim>::Facet &tile)
     {
       Coordinates slope = sheet.gradient(point);
       for (unsigned d = 0; d < dim; ++d)
-        slope[d] = point[d] > 1e-12 && point[d] < 1 - 1e-12 ? slope[d] : 0;
+        slope[d] = point[d] > on_side && point[d] < 1 - on_side ? slope[d] : 0;
       if (norm_square(slope) > 0)
         point = clamp(point - sheet.value(point) / norm_square(slope) * slope, {{}, {1, 1, 1}});
     }
-    if (norm(point - start) < 0.25)
+    if (norm(point - start) < longest_lift)
       corners[v] = to_point<dim>(tile.leaf->to_cell(point));
   }
   const auto side = [&](const unsigned v)
   { return to_coordinates(Point<dim>(cell.jacobian * (corners[v] - corners[0]))); };
   const Tensor<1, dim> normal =
       to_point<dim>(unit(cross(side(1), dim == 3 ? side(dim - 1) : Coordinates{0, 0, 1})));
-  if (std::abs(normal * tile.normal) < 0.5) // A needle.
+  if (std::abs(normal * tile.normal) < least_alignment_of_lift) // A needle.
     return;
   tile.simplex.vertices = corners;
   tile.normal = normal * tile.normal < 0 ? -normal : normal;
@@ -387,6 +402,8 @@ std::vector<typename Shards<dim>::Facet> tiles_of(const CutMesh<dim> &cuts, cons
 {
   const CutCell<dim> &cut = cuts[cell.index];
   const Shards<dim> shards(cuts, cell, has_only_planes(cut) ? 1 : n, Shards<dim>::all_leaves);
+  // Vertices on a face are there to the last bits, and tiles without area have no normal.
+  constexpr double rounding = 1e-14, least_share = 1e-12;
   std::vector<typename Shards<dim>::Facet> tiles;
   if (surface.face == none)
   {
@@ -401,10 +418,11 @@ std::vector<typename Shards<dim>::Facet> tiles_of(const CutMesh<dim> &cuts, cons
       for (unsigned v = 0; v <= dim; ++v)
         if (const Simplex<dim> facet = simplex.facet_opposite(v);
             std::all_of(facet.vertices.begin(), facet.vertices.end() - 1,
-                        [&](const Point<dim> &point)
-                        { return std::abs(point[surface.face / 2] - surface.face % 2) < 1e-14; }))
+                        [&](const Point<dim> &point) {
+                          return std::abs(point[surface.face / 2] - surface.face % 2) < rounding;
+                        }))
           tiles.push_back({facet, none, cell.normal(surface.face)});
-  const double least = 1e-12 * surface.rule.measure();
+  const double least = least_share * surface.rule.measure();
   tiles.erase(std::remove_if(tiles.begin(), tiles.end(),
                              [&](const auto &tile)
                              { return !(tile.simplex.measure(cell) > least); }),
@@ -426,18 +444,20 @@ std::map<Colour, Rule<dim>> split_surface(const CutMesh<dim> &cuts, const Cell<d
   if (!colouring.may_change_in)
     return sorted_by_colour(whole, own_colours);
 
+  constexpr unsigned few_a_side = dim == 2 ? 8 : 3, many_a_side = dim == 2 ? 64 : 7;
   // Most cells that are looked at have one colour, which few tiles can tell.
   if (std::equal(own_colours.begin() + 1, own_colours.end(), own_colours.begin()))
-    if (const auto tiles = tiles_of(cuts, cell, surface, dim == 2 ? 8 : 3);
+    if (const auto tiles = tiles_of(cuts, cell, surface, few_a_side);
         tiles.empty() || Mosaic<dim>(cell, colouring, tiles).only_colour() == own_colours.front())
       return sorted_by_colour(whole, own_colours);
 
   Rule<dim> fine;
   std::vector<Colour> colours;
-  Mosaic<dim>(cell, colouring, tiles_of(cuts, cell, surface, dim == 2 ? 64 : 7))
+  Mosaic<dim>(cell, colouring, tiles_of(cuts, cell, surface, many_a_side))
       .add_points(cuts.settings.n_points, fine, colours);
   const double ratio = fine.measure() / whole.measure();
-  if (!(ratio > 0.8 && ratio < 1.25)) // A speck or a sliver, which the tiles do not show.
+  constexpr double most_ratio = 1.25; // Beyond it the tiles do not show a speck or a sliver.
+  if (!(ratio > 1 / most_ratio && ratio < most_ratio))
     return sorted_by_colour(whole, own_colours);
   for (double &weight : fine.weights)
     weight /= ratio;

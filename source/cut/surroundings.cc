@@ -26,8 +26,9 @@ unsigned backing_face(const Cell<dim> &cell, const CutCell<dim> &cut, const Piec
     add(face, 1);
 
   const unsigned face = std::max_element(shadows.begin(), shadows.end()) - shadows.begin();
+  constexpr double much = 0.3; // Of the largest shadow.
   for (unsigned d = 0; d < dim; ++d)
-    if (std::min(shadows[2 * d], shadows[2 * d + 1]) > 0.3 * shadows[face])
+    if (std::min(shadows[2 * d], shadows[2 * d + 1]) > much * shadows[face])
       return none;
   return face;
 }

@@ -73,8 +73,9 @@ double trace_bound(const Problem &problem, const Cell<dim> &cell, const CutCell<
   }
   // Beyond this, rounding would cost more than the bound is worth; the ghost penalty holds such a
   // piece.
-  const double most = 1e10 / cell.diameter();
-  return std::min(greatest_ratio(std::move(on_surface), std::move(in_volume)), most);
+  constexpr double most = 1e10;
+  return std::min(greatest_ratio(std::move(on_surface), std::move(in_volume)),
+                  most / cell.diameter());
 }
 
 template double trace_bound(const Problem &, const Cell<2> &, const CutCell<2> &, const Piece<2> &,

@@ -18,7 +18,8 @@ public:
     for (const double value : values)
       largest = std::max(largest, std::abs(value));
     largest = parallel::max(largest);
-    parallel::together([&] { remove_noise(regions, material, 1e-4 * largest); });
+    constexpr double suspect = 1e-4; // Larger values are no noise, and are spared the closer look.
+    parallel::together([&] { remove_noise(regions, material, suspect * largest); });
 
     for (unsigned c = 0; c < mesh.n_owned_cells(); ++c)
       for (const unsigned v : mesh.corners(c))

@@ -83,8 +83,9 @@ bool VertexSpace<dim>::fits(const Discretization<dim> &fine)
 
 template <int dim>
 VertexSpace<dim>::VertexSpace(const Discretization<dim> &fine, const SystemMatrix &fine_matrix)
-    : method(std::make_unique<LinearElements<dim>>(fine)), discretization(fine.cuts, *method),
-      system(assemble(discretization)), fine_numbering(*fine.numbering)
+    : method(std::make_unique<LinearElements<dim>>(fine)),
+      discretization(fine.cuts, *method, fine.laws), system(assemble(discretization)),
+      fine_numbering(*fine.numbering)
 {
   build_prolongation(fine);
   follow_fixed(fine_matrix);
