@@ -237,10 +237,16 @@ private:
   /// the material's own hold.
   void hold_against_rounding(const Part<dim> &part, const double penalty, LocalSystem &local) const
   {
-    constexpr double share = 1e-10; // Leaves a million times the rounding.
-    if (const Cell<dim> &cell = part.cell; !part.piece.is_plain && penalty > 0)
-      add_hold(part, degree, share * penalty * std::pow(cell.diameter(), 2) / cell.measure(),
-               local);
+    if (part.piece.is_plain || !(penalty > 0))
+      return;
+    constexpr double share = 1e-10;       // Leaves a million times the rounding.
+    constexpr double slope_share = 1e-13; // A thousand times, since this one costs accuracy.
+    const double measure = part.cell.measure();
+    const double weight = penalty * std::pow(part.cell.diameter(), 2) / measure;
+    add_hold(part, degree, share * weight, local);
+    if (part.piece.is_dust() &&
+        part.mean_moduli().mu * part.piece.volume / measure < slope_share * weight)
+      add_slope_hold(part, degree, slope_share * weight, local);
   }
 
   unsigned degree;

@@ -109,10 +109,12 @@ private:
   {
     const std::vector<Rule<dim> *> rules = rules_of(cut);
     std::vector<std::optional<Moments<dim>>> wanted(rules.size());
+    const double precision = Moments<dim>::usual_precision / sensitivity(cell, cut);
     for (unsigned r = 0; r < rules.size(); ++r)
       if (!rules[r]->empty())
         wanted[r].emplace(*rules[r], degree_of(settings),
-                          rules[r]->normals.empty() ? 0 : least_area(cut, r));
+                          rules[r]->normals.empty() ? 0 : least_area(cut, r),
+                          rules[r]->normals.empty() ? Moments<dim>::usual_precision : precision);
 
     const bool is_ordinary = found.only_sheet && cut.pieces.size() == 2 &&
                              cut.patches.size() == 1 &&
@@ -141,6 +143,31 @@ private:
     for (unsigned r = 0; r < rules.size(); ++r)
       if (wanted[r])
         *rules[r] = std::move(*rules_of(ample)[r]);
+  }
+
+  /// How many times more a defect on a surface disturbs the stress in the cell's thinnest film than
+  /// in a bulky piece. The film's stiffness falls with its thickness, and the penalty on its sides
+  /// does not, which leaves the root.
+  static double sensitivity(const Cell<dim> &cell, const CutCell<dim> &cut)
+  {
+    constexpr double bulky = 0.01; // Of the cell: usual_precision has room for this thickness.
+    constexpr double most = 100;   // A finer fit would be one to rounding.
+    double thinnest = bulky;
+    for (unsigned p = 0; p < cut.pieces.size(); ++p)
+    {
+      Tensor<1, dim> resultant;
+      double area = 0;
+      cut.for_each_patch_of(p,
+                            [&](const Patch<dim> &patch, const double sign)
+                            {
+                              area += patch.rule.measure();
+                              for (unsigned q = 0; q < patch.rule.size(); ++q)
+                                resultant += sign * patch.rule.weights[q] * patch.rule.normals[q];
+                            });
+      if (2 * resultant.norm() < area) // It has two sides.
+        thinnest = std::min(thinnest, cut.pieces[p].rule.measure() / (area * cell.diameter()));
+    }
+    return std::min(std::sqrt(bulky / thinnest), most);
   }
 
   /// A patch that is a small part of the surfaces of both its pieces need not be known so well.

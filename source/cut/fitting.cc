@@ -117,10 +117,11 @@ void Legendre<dim>::integrate(const Rule<dim> &rule, Matrix &moments) const
 }
 
 template <int dim>
-Moments<dim>::Moments(const Rule<dim> &precise, const unsigned degree, const double least_measure)
+Moments<dim>::Moments(const Rule<dim> &precise, const unsigned degree, const double least_measure,
+                      const double precision)
     : legendre(precise.points, degree),
       moments(precise.normals.empty() ? 1 : dim, power(degree + 1, dim)),
-      tolerance(1e-8 * std::max(precise.measure(), least_measure))
+      tolerance(precision * std::max(precise.measure(), least_measure))
 {
   legendre.integrate(precise, moments);
 }

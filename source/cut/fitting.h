@@ -33,8 +33,13 @@ template <int dim>
 class Moments
 {
 public:
-  /// They count as met within 1e-8 of the rule's measure, or of @p least_measure if that is more.
-  Moments(const Rule<dim> &precise, unsigned degree, double least_measure = 0);
+  /// A defect of this share disturbs a uniform stress by up to some hundred times as much.
+  static constexpr double usual_precision = 1e-8;
+
+  /// They count as met within @p precision of the rule's measure, or of @p least_measure if that is
+  /// more.
+  Moments(const Rule<dim> &precise, unsigned degree, double least_measure = 0,
+          double precision = usual_precision);
 
   /// Makes @p rule, which is for the same set, meet them by the least change. False, and @p rule
   /// unchanged, if that would not be small.

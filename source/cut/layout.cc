@@ -3,6 +3,7 @@
 #include "base/disjoint_sets.h"
 
 #include <map>
+#include <set>
 
 namespace kerf::cut
 {
@@ -55,6 +56,69 @@ Layout<dim>::Layout(const Regions &regions, const Cell<dim> &cell, Partition &pa
                 {{a, b}, Contact(dim, leaves[a], face, &leaves[b], leaves[b].box, monotony)});
     }
   find_pieces(regions);
+  if (dissolve_crumbs())
+    find_pieces(regions);
+}
+
+template <int dim>
+std::vector<double> Layout<dim>::misplaced_near_pieces() const
+{
+  std::set<std::pair<unsigned, unsigned>> near; // A piece and a leaf.
+  for (unsigned l = 0; l < leaves.size(); ++l)
+    for (const Leaf::Part &part : leaves[l].parts)
+      near.emplace(part.piece, l);
+  for (const auto &[pair, contact] : touches)
+    for (const Contact::Overlap &overlap : contact.overlaps)
+      for (unsigned side = 0; side < 2 && pair[1] != none; ++side)
+        near.emplace(leaves[pair[side]].parts[overlap.parts[side]].piece, pair[1 - side]);
+  std::vector<double> volumes(bare.pieces.size());
+  for (const auto &[piece, l] : near)
+    if (piece != none)
+      volumes[piece] += leaves[l].misplaced * cell.measure();
+  // A leaf has one label for all components of a side, so none of several can change its own.
+  for (const Leaf &leaf : leaves)
+    for (const Leaf::Part &a : leaf.parts)
+      for (const Leaf::Part &b : leaf.parts)
+        if (a.signs == b.signs && a.piece != b.piece && a.piece != none)
+          volumes[a.piece] = 0;
+  return volumes;
+}
+
+/// Planes in neighbouring leaves disagree, and so chip crumbs off a piece. Each would cost as many
+/// unknowns as the piece. A crumb is less than the planes in and beside it misplace, is
+/// tiny beside another piece of its label, and parts no two pieces.
+template <int dim>
+bool Layout<dim>::dissolve_crumbs()
+{
+  constexpr double tiny = 0.01; // So that a cell full of true specks keeps them.
+  const std::size_t n = bare.pieces.size();
+  if (n < 3)
+    return false;
+  if (std::none_of(leaves.begin(), leaves.end(), [](auto &leaf) { return leaf.misplaced > 0; }))
+    return false;
+  const std::vector<double> misplaced = misplaced_near_pieces();
+  constexpr Orders rough{2, 2, 1, 2, 2, 1}; // Exact for a volume between planes.
+  const CutCell<dim> measured = integrate(rough, {});
+  std::map<unsigned, double> largest;
+  for (const Piece<dim> &piece : measured.pieces)
+    largest[piece.label] = std::max(largest[piece.label], piece.rule.measure());
+  std::vector<unsigned> new_labels(n, none);
+  for (unsigned p = 0; p < n; ++p)
+  {
+    std::vector<unsigned> round;
+    for (const auto &[a, b] : bare.sides)
+      if (a == p || b == p)
+        round.push_back(a + b - p);
+    const Piece<dim> &piece = measured.pieces[p];
+    if (round.size() == 1 &&
+        piece.rule.measure() < std::min(misplaced[p], tiny * largest[piece.label]))
+      new_labels[p] = bare.pieces[round[0]].label;
+  }
+  for (Leaf &leaf : leaves)
+    for (const Leaf::Part &part : leaf.parts)
+      if (part.piece != none && new_labels[part.piece] != none)
+        leaf.labels[part.signs] = new_labels[part.piece];
+  return std::count(new_labels.begin(), new_labels.end(), none) < std::ptrdiff_t(n);
 }
 
 template <int dim>
@@ -73,6 +137,7 @@ void Layout<dim>::for_each_meeting(const Visit &visit) const
 template <int dim>
 void Layout<dim>::find_pieces(const Regions &regions)
 {
+  bare = {};
   std::vector<unsigned> labels;
   for (const Leaf &leaf : leaves)
     for (unsigned p = 0; p < leaf.parts.size(); ++p)

@@ -34,6 +34,10 @@ private:
   template <typename Visit>
   void for_each_meeting(const Visit &visit) const;
   void find_pieces(const Regions &regions);
+  /// For each piece, the volume that planes misplace in its leaves and in those that it touches.
+  std::vector<double> misplaced_near_pieces() const;
+  /// Gives each crumb the label round it. False if there is none.
+  bool dissolve_crumbs();
   unsigned patch_between(unsigned a, unsigned b) const; ///< Of two pieces, or `none`.
 
   const Cell<dim> &cell;

@@ -44,6 +44,8 @@ struct Leaf
   unsigned axis = none;           ///< `none` for planes that meet, and without sheets.
   std::vector<Dividers> dividers; ///< For each sheet, of its positive and its negative side.
   std::vector<Part> parts;
+  /// About the share of the cell that planes in place of the sheets misplace. Not sent to ghosts.
+  double misplaced = 0;
 
 private:
   unsigned components_at(unsigned signs, const Coordinates &point) const;

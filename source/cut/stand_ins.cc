@@ -179,6 +179,13 @@ private:
   double misfit = 0;
 };
 
+double departure_from_plane(const Bernstein &sheet)
+{
+  constexpr double overstatement = 4; // Of the values, by the range of the coefficients.
+  const Bounds rest = sheet.plus(-1, sheet.plane_through_corners()).bounds();
+  return (rest.upper - rest.lower) / overstatement;
+}
+
 /// 1 if @p a is @p b times a positive factor, -1 if times a negative one, and else 0.
 int likeness(const Bernstein &a, const Bernstein &b, const double noise_a, const double noise_b)
 {
@@ -288,18 +295,22 @@ Box StandIns::part_in_cell(const Box &part) const
 bool StandIns::is_nearly_flat() const
 {
   for (unsigned s = 0; s < slacks.size(); ++s)
-    if (const Bounds rest =
-            leaf.sheets[s].plus(-1, leaf.sheets[s].plane_through_corners()).bounds();
-        rest.upper - rest.lower > 4 * slacks[s]) // The coefficients overstate the values.
+    if (departure_from_plane(leaf.sheets[s]) > slacks[s])
       return false;
   return true;
 }
 
 void StandIns::flatten()
 {
+  double share = 1;
+  for (const double side : sides(leaf.box))
+    share *= side > 0 ? side : 1;
   for (Bernstein &sheet : leaf.sheets)
     if (!sheet.is_affine())
     {
+      const double departure = departure_from_plane(sheet);
+      const double slope = norm(sheet.mean_slope());
+      leaf.misplaced += departure < slope ? share * departure / slope : share;
       sheet = sheet.plane_through_corners();
       is_exact = false;
     }

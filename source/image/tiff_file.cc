@@ -256,7 +256,9 @@ private:
                        tiff, number, data.data(), n_bytes) == n_bytes);
     else // libtiff can decode these, but finds and measures them as if there were no depth.
     {
+      // Given no bytes, libtiff would read as many as its first strip has.
       tiff.require(number < std::min(tile_offsets.size(), tile_sizes.size()) &&
+                   tile_sizes[number] >= 1 &&
                    tile_offsets[number] + tile_sizes[number] <= tiff.bytes->size);
       std::string packed = tiff.bytes->text(tile_offsets[number], tile_sizes[number]);
       tiff.require(

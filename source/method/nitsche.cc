@@ -51,6 +51,18 @@ void add_convection(const Boundary<dim> &boundary, const Matrix &value, const Ma
   local.add_symmetric(rule, -0.5 * (compliance * flux), flux);
   local.add_load(rule, inflow, penalized - flux);
 }
+
+/// One row for each axis, from the @p gradients of a Basis at the points of @p rule.
+template <int dim>
+Matrix mean_gradients(const Matrix &gradients, const Rule<dim> &rule)
+{
+  const double measure = rule.measure();
+  Matrix mean(dim, gradients.n_columns());
+  for (unsigned row = 0; row < gradients.n_rows(); ++row)
+    simd::add_multiple(mean.n_columns(), rule.weights[row / dim] / measure, gradients.row(row),
+                       mean.row(row % dim));
+  return mean;
+}
 } // namespace
 
 template <int dim>
@@ -157,19 +169,27 @@ void add_hold(const Part<dim> &part, const unsigned degree, const double weight,
   {
     const Rule<dim> whole = whole_cell_rule(cell, degree + 1);
     Matrix deviation = lagrange_basis(cell, degree, whole.points).gradients();
-    Matrix mean(dim, deviation.n_columns());
+    const Matrix mean = mean_gradients(deviation, whole);
     std::vector<double> weights(deviation.n_rows());
     for (unsigned row = 0; row < weights.size(); ++row)
     {
       weights[row] = whole.weights[row / dim];
-      simd::add_multiple(mean.n_columns(), weights[row] / cell.measure(), deviation.row(row),
-                         mean.row(row % dim));
-    }
-    for (unsigned row = 0; row < weights.size(); ++row)
       simd::add_multiple(mean.n_columns(), -1, mean.row(row % dim), deviation.row(row));
+    }
     matrix = gram_matrix(std::move(deviation), weights);
   }
   local.add_to_each_component(weight * matrix, part.n_components(), part.first_unknown);
+}
+
+template <int dim>
+void add_slope_hold(const Part<dim> &part, const unsigned degree, const double weight,
+                    LocalSystem &local)
+{
+  const Rule<dim> whole = whole_cell_rule(part.cell, degree + 1);
+  const Matrix mean =
+      mean_gradients(lagrange_basis(part.cell, degree, whole.points).gradients(), whole);
+  local.add_to_each_component(weight * whole.measure() * transposed_product(mean, mean),
+                              part.n_components(), part.first_unknown);
 }
 
 double thinness(const Surroundings &surroundings, const double h)
@@ -185,6 +205,7 @@ double thinness(const Surroundings &surroundings, const double h)
   template double penalty_bound(const Part<dim> &, double);                                        \
   template double hold_weight(const Part<dim> &, const Moduli &);                                  \
   template void add_hold(const Part<dim> &, unsigned, double, LocalSystem &);                      \
+  template void add_slope_hold(const Part<dim> &, unsigned, double, LocalSystem &);                \
   template void fix_nodes(const Boundary<dim> &, unsigned, LocalSystem &);                         \
   template void add_boundary_condition(const Method<dim> &, const Boundary<dim> &, double,         \
                                        LocalSystem &);

@@ -11,9 +11,6 @@ namespace kerf
 {
 namespace
 {
-/// In dust that is smaller than this share of a cell, the stress is what rounding makes it.
-constexpr double least_support_of_peaks = 3e-8;
-
 /// The integral of the squared distance from the mean, by Welford's updates, which do not cancel.
 struct Spread
 {
@@ -116,7 +113,7 @@ bool is_overshadowed(const Part<dim> &part)
 template <int dim>
 bool counts_for_peaks(const Part<dim> &part)
 {
-  return part.piece.support > least_support_of_peaks && !is_overshadowed(part);
+  return !part.piece.is_dust() && !is_overshadowed(part);
 }
 
 /// Adds all that a stress is reported from.

@@ -178,6 +178,15 @@ Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner
       watch->note_correction(r, z);
   };
 
+  // The first steps say little of the rate, and nothing foretells when the energy will be enough.
+  const auto is_hopeless = [&, patience = bundle.patience](const Convergence &state)
+  {
+    const double share = static_cast<double>(state.iterations) / std::max(patience, 1U);
+    constexpr double telling_share = 0.25;
+    return patience > 0 && (share >= 1 || (!watch && share >= telling_share &&
+                                           state.residual > std::pow(settings.tolerance, share)));
+  };
+
   Convergence state;
   StoppingRule rule(
       [&](const unsigned step, const double residual)
@@ -189,7 +198,7 @@ Convergence conjugate_gradients(const SystemMatrix &matrix, const Preconditioner
                           (watch && watch->is_enough(solution.last_step().factor));
           show_progress(step, state.residual);
         }
-        return state.reached || step >= settings.maximum_iterations;
+        return state.reached || step >= settings.maximum_iterations || is_hopeless(state);
       });
   KrylovMemory memory;
   dealii::SolverCG<KrylovVector> solver(rule, memory);

@@ -17,17 +17,17 @@ Convergence MultigridIteration::operator()(const Vector &b, const SolverSettings
   constexpr unsigned patience = 120;
   const auto precondition = [&](const Vector &r, Vector &z)
   { multigrid->apply(r, z, bundle.n_loads); };
-  SolverSettings limited = settings;
-  if (effort != Smoother::Effort::full)
-    limited.maximum_iterations = std::min(settings.maximum_iterations, patience);
-  const Convergence first = conjugate_gradients(matrix, precondition, b, limited, x, bundle);
+  bundle.patience = effort == Smoother::Effort::full ? 0 : patience;
+  const Convergence first = conjugate_gradients(matrix, precondition, b, settings, x, bundle);
+  bundle.patience = 0;
   if (first.reached || effort == Smoother::Effort::full ||
       first.iterations >= settings.maximum_iterations)
     return first;
 
   multigrid.reset();
   multigrid = make_multigrid(effort = Smoother::Effort::full);
-  limited.maximum_iterations = settings.maximum_iterations - first.iterations;
+  SolverSettings limited = settings;
+  limited.maximum_iterations -= first.iterations;
   Convergence second = conjugate_gradients(matrix, precondition, b, limited, x, bundle);
   second.iterations += first.iterations;
   return second;

@@ -87,8 +87,19 @@ void ElementOperator::apply(const double *x, double *y) const
 {
   for (const Group &group : groups)
     group.matrix.apply(group.nodes.data(), group.n_elements(), x, y);
-  for (const Single &single : singles)
-    single.matrix.apply(single.nodes.data(), block_size, x, y);
+  // Each has its nodes and entries somewhere else on the heap, and a small one is mostly waiting.
+  for (std::size_t k = 0; k < singles.size(); ++k)
+  {
+    if (k + 2 < singles.size())
+    {
+      constexpr unsigned per_cache_line = 16;
+      const std::vector<unsigned> &later = singles[k + 2].nodes;
+      for (std::size_t i = 0; i < later.size(); i += per_cache_line)
+        __builtin_prefetch(&later[i]);
+      singles[k + 1].matrix.prefetch();
+    }
+    singles[k].matrix.apply(singles[k].nodes.data(), block_size, x, y);
+  }
 }
 
 void ElementOperator::apply_to_bundle(const double *x, double *y, const unsigned n_loads) const

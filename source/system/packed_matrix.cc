@@ -7,6 +7,8 @@ namespace kerf
 {
 namespace
 {
+constexpr unsigned tiles_ahead = 4; ///< Their products take about as long as a fetch from memory.
+
 /// y += A x for the rows from @p i of the tiles at @p entries; x and y are padded. Meanwhile it
 /// fetches @p n_ahead of each tile's rows from @p ahead.
 template <typename Lanes, unsigned tile, unsigned n_ahead>
@@ -47,7 +49,8 @@ void multiply_tiles(const double *entries, const unsigned n, const double *x, do
   constexpr unsigned n_ahead = (tile + n_loads - 1) / n_loads;
   for (unsigned i = 0; i < n; entries += std::size_t{i + tile} * tile, i += tile)
   {
-    const double *ahead = entries + std::size_t{n_loads == 1 ? 4 * tile : i + 2 * tile} * tile;
+    const double *ahead =
+        entries + std::size_t{n_loads == 1 ? tiles_ahead * tile : i + 2 * tile} * tile;
     for (std::size_t load = 0; load < n_loads; ++load, ahead += std::size_t{i + tile} * n_ahead)
       multiply_panel<Lanes, tile, n_ahead>(entries, i, x + load * n, y + load * n, ahead);
   }
@@ -115,7 +118,7 @@ void PackedMatrix::apply_to(const unsigned *nodes, const unsigned block_size, co
     work.assign(2 * padded * n_loads, 0.);
     double *in = work.data();
     double *out = in + padded * n_loads;
-    const auto for_each_value = [&, width = node_width, size = n](const auto &visit)
+    const auto for_each_of_width = [&, size = n](const auto width, const auto &visit)
     {
       for (unsigned i = 0, node = 0; i < size; ++node)
         for (unsigned c = 0; c < width; ++c, ++i)
@@ -124,11 +127,25 @@ void PackedMatrix::apply_to(const unsigned *nodes, const unsigned block_size, co
             visit((std::size_t{nodes[node]} * block_size + copy + c) * n_loads + load,
                   load * padded + i);
     };
+    const auto for_each_value = [&](const auto &visit)
+    {
+      if (node_width == 2)
+        for_each_of_width(std::integral_constant<unsigned, 2>(), visit);
+      else
+        for_each_of_width(node_width, visit);
+    };
     for_each_value([&](std::size_t value, std::size_t place) { in[place] = x[value]; });
     simd::run([&](auto lanes)
               { multiply_tiles<decltype(lanes), tile, n_loads>(entries.data(), padded, in, out); });
     for_each_value([&](std::size_t value, std::size_t place) { y[value] += out[place]; });
   }
+}
+
+void PackedMatrix::prefetch() const
+{
+  for (std::size_t i = 0; i < std::min<std::size_t>(entries.size(), tiles_ahead * tile * tile);
+       i += tile)
+    __builtin_prefetch(&entries[i]);
 }
 
 void PackedMatrix::apply(const unsigned *nodes, const unsigned block_size, const double *x,

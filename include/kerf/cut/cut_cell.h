@@ -43,6 +43,13 @@ struct Piece
   /// `hold` times `support` times the integral of q's squared deviation from its mean in the box.
   double trace_bound = 0;
   static constexpr double hold = 1e-8;
+
+  /// Whether it and all near it are so small that its stress is what rounding makes it.
+  bool is_dust() const
+  {
+    constexpr double least_support = 3e-8;
+    return support < least_support;
+  }
 };
 
 /// The surface of material `inside` where it meets material `outside`; normals point outside.

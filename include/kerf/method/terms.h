@@ -78,6 +78,11 @@ double penalty_bound(const Part<dim> &part, double plain);
 template <int dim>
 void add_hold(const Part<dim> &part, unsigned degree, double weight, LocalSystem &local);
 
+/// Likewise for the linear fields, with the squared mean gradient. This falsifies the part's
+/// stress, so it is for dust alone.
+template <int dim>
+void add_slope_hold(const Part<dim> &part, unsigned degree, double weight, LocalSystem &local);
+
 /// The weight of the hold that Piece::trace_bound counts on, for a material with these @p moduli,
 /// or with its own if it is anisotropic.
 template <int dim>

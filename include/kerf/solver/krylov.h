@@ -34,6 +34,9 @@ struct Bundle
 
   /// Set to the estimated energy of each error after such a stop, and to nothing after any other.
   std::vector<double> errors = {};
+
+  /// If not 0, the iteration gives up after so many steps, or as soon as its rate foretells more.
+  unsigned patience = 0;
 };
 
 /// The same for a bundle, as one system; each load meets the tolerance.

@@ -27,6 +27,8 @@ public:
   void apply_to_bundle(const unsigned *nodes, unsigned block_size, const double *x, double *y,
                        unsigned n_loads) const;
 
+  void prefetch() const; ///< The first entries. A product fetches the others ahead by itself.
+
 private:
   static constexpr unsigned tile = 8;
 
