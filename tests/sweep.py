@@ -3,9 +3,11 @@
 Usage: sweep.py [FIRST_SEED [END_SEED]]
 """
 
+import os
 import sys
 import tempfile
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -161,13 +163,17 @@ def summary(outcomes: list[Outcome]) -> str:
     return "\n".join(lines)
 
 
+def try_seed(seed: int) -> Outcome:
+    with tempfile.TemporaryDirectory() as scratch:
+        outcome = Trial(Kerf(Path(scratch)), seed).run()
+    for fault in outcome.faults:
+        print(f"{outcome.geometry}\n  {fault}", flush=True)
+    return outcome
+
+
 def main(first: str = "0", end: str = "2000") -> int:
-    outcomes = []
-    for seed in range(int(first), int(end)):
-        with tempfile.TemporaryDirectory() as scratch:
-            outcomes.append(Trial(Kerf(Path(scratch)), seed).run())
-        for fault in outcomes[-1].faults:
-            print(f"{outcomes[-1].geometry}\n  {fault}", flush=True)
+    with ThreadPoolExecutor(int(os.environ.get("KERF_JOBS", "1"))) as pool:
+        outcomes = list(pool.map(try_seed, range(int(first), int(end))))
     print(summary(outcomes))
     return 1 if any(each.faults for each in outcomes) else 0
 

@@ -167,3 +167,23 @@ def test_multigrid_keeps_the_sides_of_slits_apart(kerf):
     }
     runs = [kerf(problem(2, n, sections, Physics="diffusion"), {DEGREE: 1}).last for n in (64, 256)]
     assert max(run["iterations"] for run in runs) <= 14
+
+
+def test_flat_leaves_chip_no_crumbs_off_a_saddle(kerf):
+    """So small an offset changes the volumes by nothing, and adds no body."""
+    product = "sin(2*pi*(x + y + 0.13))*sin(2*pi*(y + z + 0.71))*sin(2*pi*(z + 0.27))"
+    exact, flattened = (
+        kerf(cell(3, 4, conductor(10, level_set), conductor(1), degree=1)).last
+        for level_set in (product, f"{product} + 1e-6")
+    )
+    assert flattened["materials"]["a"]["volume"] == pytest.approx(0.5, abs=2e-3)
+    assert flattened["unknowns"] < 1.5 * exact["unknowns"]
+
+
+def test_a_cell_full_of_specks_keeps_them(kerf):
+    """Only true crumbs are dissolved: here 64 discs lie in each cell."""
+    specks = "1.5 - cos(64*pi*x + 0.3) - cos(64*pi*y + 0.7)"
+    x = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    exact = np.mean(np.cos(x)[:, None] + np.cos(x) > 1.5)
+    run = kerf(cell(2, 4, conductor(10, specks), conductor(1), degree=1)).last
+    assert run["materials"]["a"]["volume"] == pytest.approx(exact, rel=0.1)

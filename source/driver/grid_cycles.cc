@@ -4,12 +4,14 @@
 #include <kerf/base/memory.h>
 #include <kerf/driver/capacity.h>
 #include <kerf/method/loader.h>
+#include <kerf/results/estimate.h>
 
 #include "expected_memory.h"
 #include "goal.h"
 #include "grid/analyses.h"
 #include "results/cell_algebra.h"
 #include "results/memory_text.h"
+#include "sanity.h"
 
 namespace kerf
 {
@@ -92,7 +94,10 @@ public:
         log::print(name + " stopped at Maximum unknowns = " +
                    std::to_string(*settings.maximum_unknowns) + ".\n");
       if (is_last)
+      {
         warn_of_absent_materials(records.back());
+        warn_of_doubts(records.back());
+      }
       if (observer)
         observer(records);
       if (is_last)
@@ -216,6 +221,23 @@ private:
     }
     record.peak_memory_mb = peak_memory_mb();
     return record;
+  }
+
+  /// The reactions need no check: they are the residual of the loads.
+  void warn_of_doubts(Record &record) const
+  {
+    check_bounds(record);
+    // With a tolerance, it is either met or has a warning of its own.
+    if (!problem.refinement.tolerance && record.estimate > ErrorEstimate<3>::unusable_error)
+      record.warnings.push_back(
+          "the estimated error of " + name + " is " + log::number(*record.estimate, 2) +
+          (record.tensor_estimate
+               ? " in the fields and " + log::number(100 * *record.tensor_estimate, 2) +
+                     "% in the tensor"
+               : "") +
+          ": the grid is coarse for this geometry. Use more Cells, or Refinement/Cycles = 2.");
+    for (const std::string &warning : record.warnings)
+      log::warn(warning);
   }
 
   void warn_of_absent_materials(const Record &record) const

@@ -7,6 +7,8 @@
 #include "element_pairs.h"
 #include "leaders.h"
 
+#include <map>
+
 namespace kerf
 {
 namespace
@@ -23,12 +25,20 @@ Prolongation degree_prolongation(const Discretization<dim> &fine, const Discreti
   std::vector<Row> rows(fine.numbering->n_nodes());
   std::vector<unsigned> columns;
   const unsigned degree = fine.fields.front().degree;
-  const unsigned n_columns = power(degree, dim);
+  const unsigned coarse_degree = coarse.fields.front().degree;
+  const unsigned n_columns = power(coarse_degree + 1, dim);
+  std::map<unsigned, Matrix> embeddings; // By the hanging nodes.
 
   const auto add_cell = [&](const Cell<dim> &cell, const Element<dim> &fine_element,
                             const Element<dim> &coarse_element)
   {
-    const Matrix &embedding = degree_embedding<dim>(cell.hanging, degree);
+    Matrix &embedding = embeddings[cell.hanging.code()];
+    if (embedding.empty())
+    {
+      embedding = degree_embedding<dim>(cell.hanging, degree);
+      for (unsigned lower = degree - 1; lower > coarse_degree; --lower)
+        embedding = embedding * degree_embedding<dim>(cell.hanging, lower);
+    }
     for (unsigned i = 0; i < fine_element.nodes.size(); ++i)
       if (Row &row = rows[fine_element.nodes[i]]; row.weights == nullptr)
         row = {embedding.row(i % embedding.n_rows()),
@@ -114,8 +124,10 @@ std::vector<CoarseSpace> lower_degrees(const Discretization<dim> &discretization
 {
   std::vector<CoarseSpace> spaces;
   std::unique_ptr<Discretization<dim>> last;
-  for (unsigned degree = discretization.fields.front().degree - 1; degree > 0; --degree)
+  for (unsigned degree = discretization.fields.front().degree; degree > 1;)
   {
+    // A level for every degree saves a third of the iterations, and takes a fifth more time.
+    degree = std::max(degree - 2, 1U);
     auto coarse = std::make_unique<Discretization<dim>>(discretization, degree);
     spaces.push_back({coarse->numbering,
                       degree_prolongation(last ? *last : discretization, *coarse),

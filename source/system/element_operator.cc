@@ -59,6 +59,22 @@ struct Incidence
   unsigned matrix; ///< The groups' first, then the singles'.
   unsigned position;
 };
+
+/// Rather more than the entries between the @p selected nodes, from a sample of the rows.
+template <typename SizeOf>
+std::size_t foresee_entries(const Buckets<Incidence> &incidences, const Flags &selected,
+                            const SizeOf &size_of)
+{
+  constexpr unsigned stride = 23; // A prime, so that it keeps step with no cell's nodes.
+  constexpr double margin = 1.2;
+  std::vector<unsigned> last_row(selected.size(), none);
+  std::size_t n_sampled = 0;
+  for (unsigned row = stride - 1; row < selected.size(); row += stride)
+    for (const auto &[nodes, matrix, position] : incidences[row])
+      for (const unsigned *node = nodes, *end = nodes + size_of(matrix); node != end; ++node)
+        n_sampled += selected[*node] != 0 && std::exchange(last_row[*node], row) != row ? 1 : 0;
+  return static_cast<std::size_t>(margin * stride * static_cast<double>(n_sampled));
+}
 } // namespace
 
 unsigned ElementOperator::share(ElementMatrix matrix)
@@ -183,6 +199,14 @@ SparseMatrix ElementOperator::assemble(const Flags &selected, const bool mean_of
       });
 
   SparseMatrix result(n_nodes, mean_of_components ? 1 : block_size);
+  const auto size_of = [&](const unsigned index) -> std::size_t
+  {
+    return index < groups.size() ? groups[index].matrix.n_nodes()
+                                 : singles[index - groups.size()].nodes.size();
+  };
+  // Growing by doubling would copy the entries, and touch twice their memory.
+  result.columns.reserve(foresee_entries(incidences, selected, size_of));
+  result.values.reserve(result.columns.capacity() * result.block_size * result.block_size);
   RowBuilder builder(result);
   // The rows of one node, which has @p width of them.
   const auto add_rows =
