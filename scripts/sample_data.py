@@ -189,7 +189,7 @@ def noisy_section(discs: Array, n: int) -> Array:
 
 def write_scans(directory: Path) -> None:
     foam = random_field(np.random.RandomState(6), (96, 96, 96), 3)[:48, :48, :48]
-    write_image(directory / "foam.tif", 255 * (abs(foam) < 0.4))
+    write_image(directory / "foam.tif", 255 * (abs(foam) < 0.6))
     write_image(directory / "electrode.tif", porous_scan((48, 48, 48)))
     labels, table = polycrystal((48, 48, 48), 200)
     write_image(directory / "grains.tif", labels)

@@ -136,6 +136,7 @@ def gyroid(periods):
 def test_warnings(kerf, tmp_path, array, options, warning):
     tifffile.imwrite(tmp_path / "a.tif", array, **options)
     warnings = kerf(thresholded()).results["warnings"]
+    warnings = [text for text in warnings if "estimated error" not in text]  # 24 voxels are few.
     assert [warning in text for text in warnings] == ([True] if warning else [])
 
 

@@ -180,10 +180,17 @@ def test_flat_leaves_chip_no_crumbs_off_a_saddle(kerf):
     assert flattened["unknowns"] < 1.5 * exact["unknowns"]
 
 
-def test_a_cell_full_of_specks_keeps_them(kerf):
-    """Only true crumbs are dissolved: here 64 discs lie in each cell."""
-    specks = "1.5 - cos(64*pi*x + 0.3) - cos(64*pi*y + 0.7)"
-    x = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
-    exact = np.mean(np.cos(x)[:, None] + np.cos(x) > 1.5)
-    run = kerf(cell(2, 4, conductor(10, specks), conductor(1), degree=1)).last
-    assert run["materials"]["a"]["volume"] == pytest.approx(exact, rel=0.1)
+@pytest.mark.parametrize("dim", [2, 3])
+def test_only_a_crumb_may_float_under_its_own_weight(kerf, dim):
+    def heavy(radius):
+        grain = ball(radius, *[0.63, 0.83, 0.61][:dim])
+        down = "; ".join(["0", "-1", "0"][:dim])
+        sections = {
+            "Material a": solid(1, 1, f"min(y - 0.5, {grain})") | {"Source": down},
+            "Material air": void(),
+            "Boundary ymin": {"Displacement": "; ".join("0" * dim)},
+        }
+        return problem(dim, 4, sections)
+
+    assert kerf(heavy(1e-4)).last["reactions"]["ymin"][1] == pytest.approx(0.5, rel=1e-6)
+    assert "loose piece" in kerf.refuses(heavy(0.05))

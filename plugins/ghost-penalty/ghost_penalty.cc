@@ -240,11 +240,13 @@ private:
     if (part.piece.is_plain || !(penalty > 0))
       return;
     constexpr double share = 1e-10;       // Leaves a million times the rounding.
-    constexpr double slope_share = 1e-13; // A thousand times, since this one costs accuracy.
+    constexpr double slope_share = 1e-14; // A hundred times, since this one costs accuracy.
+    constexpr double most_surface = 1e-5; // Of a face. A film's slope is held by its sides.
     const double measure = part.cell.measure();
     const double weight = penalty * std::pow(part.cell.diameter(), 2) / measure;
     add_hold(part, degree, share * weight, local);
     if (part.piece.is_dust() &&
+        part.piece.surface * part.cell.diameter() < most_surface * measure &&
         part.mean_moduli().mu * part.piece.volume / measure < slope_share * weight)
       add_slope_hold(part, degree, slope_share * weight, local);
   }

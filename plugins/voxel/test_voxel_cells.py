@@ -265,3 +265,11 @@ def test_the_default_tolerance_leaves_four_digits(kerf, tmp_path):
     result = kerf(prm)
     assert error(tensor_of(result), tensor_of(kerf(prm, {"Solver/Tolerance": 1e-5}))) < 2e-4
     assert result.last["iterations"] <= 30
+
+
+@pytest.mark.parametrize(("cells", "is_coarse"), [(8, True), (128, False)])
+def test_warns_of_a_large_estimate(kerf, cells, is_coarse):
+    result = kerf(cell(2, cells, [conductor(1000, ball(0.45, 0.5, 0.5)), conductor(1)]))
+    assert (result.last["estimate"] > 0.2) == is_coarse
+    warnings = result.results["warnings"]
+    assert ["estimated error" in text for text in warnings] == [True] * is_coarse

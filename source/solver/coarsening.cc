@@ -1,5 +1,6 @@
 #include <kerf/base/index_table.h>
 #include <kerf/mesh/nodes.h>
+#include <kerf/method/features.h>
 #include <kerf/solver/coarsening.h>
 #include <kerf/solver/grains.h>
 
@@ -124,10 +125,15 @@ std::vector<CoarseSpace> lower_degrees(const Discretization<dim> &discretization
 {
   std::vector<CoarseSpace> spaces;
   std::unique_ptr<Discretization<dim>> last;
+  // A level for every degree saves a third of the iterations, and takes a fifth more time.
+  // Anisotropy weakens the smoother, and needs them all.
+  const std::vector<Demand> demands = demands_of(discretization.problem());
+  const auto is_anisotropy = [](const Demand &demand)
+  { return demand.feature == Feature::anisotropy; };
+  const unsigned step = std::any_of(demands.begin(), demands.end(), is_anisotropy) ? 1 : 2;
   for (unsigned degree = discretization.fields.front().degree; degree > 1;)
   {
-    // A level for every degree saves a third of the iterations, and takes a fifth more time.
-    degree = std::max(degree - 2, 1U);
+    degree = std::max(degree - step, 1U);
     auto coarse = std::make_unique<Discretization<dim>>(discretization, degree);
     spaces.push_back({coarse->numbering,
                       degree_prolongation(last ? *last : discretization, *coarse),

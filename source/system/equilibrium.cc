@@ -122,8 +122,8 @@ template <int dim>
 class Report
 {
 public:
-  explicit Report(const Bodies<dim> &bodies)
-      : bodies(bodies), problem(bodies.discretization.problem()),
+  Report(const Bodies<dim> &bodies, const double all_loads)
+      : bodies(bodies), all_loads(all_loads), problem(bodies.discretization.problem()),
         is_diffusion(problem.physics == Physics::diffusion)
   {
     const Mesh<dim> &mesh = bodies.discretization.cuts.mesh;
@@ -138,6 +138,9 @@ public:
     // A fine mesh still takes data of a few digits, and a coarse one does not excuse everything.
     constexpr double least_tolerance = 1e-4, most_tolerance = 0.05;
     constexpr double reported_share = 1e-6; // A smaller imbalance is removed without a word.
+    // The cut can chip a crumb off a body. Its own weight is no mistake of the user's.
+    if (size <= reported_share * all_loads && size > 0 && bodies[b].n_parts <= 1U << dim)
+      return;
     const double tolerance =
         std::clamp((has_flat_cuts ? 1 : share_if_curved) * std::pow(bodies[b].n_parts, -2. / dim),
                    least_tolerance, most_tolerance);
@@ -205,6 +208,7 @@ private:
   }
 
   const Bodies<dim> &bodies;
+  double all_loads; ///< The sum of their sizes, over all bodies.
   const Problem &problem;
   bool is_diffusion;
   bool has_flat_cuts = false;
@@ -218,7 +222,10 @@ void check_equilibrium(const Bodies<dim> &bodies, const std::vector<Freedom> &fr
 {
   const unsigned n = bodies.n_motions();
   Matrix loads = resultants(bodies);
-  Report<dim> report(bodies);
+  double all_loads = 0;
+  for (unsigned b = 0; b < bodies.size(); ++b)
+    all_loads += loads(b, n);
+  Report<dim> report(bodies, all_loads);
   parallel::together(
       [&]
       {

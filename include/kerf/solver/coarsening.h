@@ -16,7 +16,7 @@ struct CoarseSpace
 /// P^T A P. A coarse unknown is fixed, or in the band, if it feeds one that is. Collective.
 SystemMatrix galerkin_product(const SystemMatrix &fine, const CoarseSpace &space);
 
-/// The spaces of two degrees less, and less again, down to 1. For one field on nodes. Collective.
+/// The spaces of ever lower degrees, down to 1. For one field on nodes. Collective.
 template <int dim>
 std::vector<CoarseSpace> lower_degrees(const Discretization<dim> &discretization);
 
