@@ -41,8 +41,12 @@ class Trial:
 
     def run(self) -> Outcome:
         checks = [self.equal_materials, self.contrast]
-        if self.geometry.seed % 4 == 1:
-            checks.append(self.keller if self.geometry.seed % 40 in (1, 9, 17, 33) else self.hill)
+        seed, is_plane = self.geometry.seed, self.geometry.dim == 2
+        # In the plane, odd and even seeds are of different kinds.
+        if seed % 4 == 1:
+            checks.append(self.keller if seed % 40 in (1, 9, 17, 33) else self.hill)
+        elif seed % 8 == 2 and is_plane:
+            checks.append(self.keller if seed % 16 == 2 else self.hill)
         for check in checks:
             try:
                 check()

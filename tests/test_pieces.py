@@ -194,3 +194,14 @@ def test_only_a_crumb_may_float_under_its_own_weight(kerf, dim):
 
     assert kerf(heavy(1e-4)).last["reactions"]["ymin"][1] == pytest.approx(0.5, rel=1e-6)
     assert "loose piece" in kerf.refuses(heavy(0.05))
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_thin_film_that_repeats_by_itself_is_a_laminate(kerf, dim):
+    """No sample of the formula falls in it, and yet it is not a bounded shape."""
+    share, contrast = 1e-6, 1e6
+    phase = " + ".join("xyz"[:dim]) + " + 0.137"
+    film = f"abs(sin(pi*({phase})))/pi - {share / 2}"
+    tensor = tensor_of(kerf(cell(dim, 6, conductor(contrast, film), conductor(1), degree=1)))
+    across, along = layered(share, contrast)
+    assert np.linalg.eigvalsh(tensor) == pytest.approx([across] + [along] * (dim - 1), rel=1e-3)

@@ -92,6 +92,30 @@ private:
     return n_differing / static_cast<double>(lower.size());
   }
 
+  /// Whether the values themselves repeat. They show that of a film that passes between all
+  /// samples, and would else seem bounded and be joined to its own copies. A plateau shows nothing.
+  bool repeats_along(const unsigned axis) const
+  {
+    constexpr double rounding = 1e-9; // Of the values' range on a plane.
+    bool varies = false;
+    for (const double distance : looks)
+    {
+      const double position = cell.lower[axis] - distance * period[axis];
+      const std::vector<double> here = sample(cell, axis, position);
+      const std::vector<double> there = sample(cell, axis, position + period[axis]);
+      if (here.empty() || there.empty())
+        return false;
+      const auto [least, greatest] = std::minmax_element(here.begin(), here.end());
+      const double range = *greatest - *least;
+      if (!std::equal(here.begin(), here.end(), there.begin(),
+                      [&](const double a, const double b)
+                      { return std::abs(a - b) <= rounding * range; }))
+        return false;
+      varies = varies || range > 0;
+    }
+    return varies;
+  }
+
   /// 1 if the region, and -1 if its complement, stays within @p reach periods of the cell along
   /// @p axis, else 0.
   int side_beyond(const unsigned axis, const int reach) const
@@ -127,7 +151,8 @@ private:
     int sign = 0;
     std::vector<Coordinates> shifts{{}};
     for (unsigned axis = 0; axis < dim; ++axis)
-      if (const int side = side_beyond(axis, max_reach); side != 0 && side != -sign)
+      if (const int side = repeats_along(axis) ? 0 : side_beyond(axis, max_reach);
+          side != 0 && side != -sign)
       {
         sign = side;
         for (const Coordinates &shift : std::vector(shifts))
