@@ -158,7 +158,9 @@ def test_the_first_scan_is_below_its_bound(kerf):
 
 
 def test_stl_part(kerf):
-    run = kerf(COOKBOOK / "stl-part.prm", NO_FIELDS).last
+    result = kerf(COOKBOOK / "stl-part.prm", NO_FIELDS)
+    assert not result.results["warnings"]  # The kinks between its facets are no necks.
+    run = result.last
     volume = np.pi**2 * 40 * 10**2 * np.sinc(2 / 20) * np.sinc(2 / 40)
     assert run["materials"]["steel"]["volume"] == pytest.approx(volume, rel=1e-3)
     weight = 7.7e-5 * run["materials"]["steel"]["volume"]

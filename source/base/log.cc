@@ -1,6 +1,8 @@
 #include <kerf/base/log.h>
 #include <kerf/base/parallel.h>
 
+#include "quiet_log.h"
+
 #include <algorithm>
 #include <chrono>
 #include <iomanip>
@@ -13,6 +15,7 @@ namespace
 {
 const auto start = std::chrono::steady_clock::now();
 bool progress_shown = false;
+bool warnings_shown = true;
 std::vector<std::string> given_warnings;
 
 /// The readers may be used without MPI.
@@ -46,12 +49,17 @@ void show_progress(const bool on)
   progress_shown = on;
 }
 
+void hide_warnings()
+{
+  warnings_shown = false;
+}
+
 void warn(const std::string &message)
 {
   if (std::find(given_warnings.begin(), given_warnings.end(), message) != given_warnings.end())
     return;
   given_warnings.push_back(message);
-  if (is_first_rank())
+  if (warnings_shown && is_first_rank())
     std::cerr << "Warning: " << message << std::endl;
 }
 

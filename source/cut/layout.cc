@@ -142,18 +142,27 @@ void Layout<dim>::find_pieces(const Regions &regions)
   for (const Leaf &leaf : leaves)
     for (unsigned p = 0; p < leaf.parts.size(); ++p)
       labels.push_back(leaf.label_of(p));
-  std::map<std::pair<unsigned, unsigned>, double> shares;
+  std::map<std::pair<unsigned, unsigned>, double> between; // The sets, by their least parts.
   for_each_meeting([&](unsigned a, unsigned b, double share)
-                   { shares[std::minmax(a, b)] += share; });
+                   { between[std::minmax(a, b)] += share; });
 
   DisjointSets sets(labels.size());
-  for (const auto &[pair, share] : shares)
-    if (pair.second != none && labels[pair.first] == labels[pair.second] && share > negligible)
-      sets.join(pair.first, pair.second);
-  std::map<std::pair<unsigned, unsigned>, double> between; // Of the sets' least parts.
-  for (const auto &[pair, share] : shares)
-    between[std::minmax(
-        {sets.least(pair.first), pair.second == none ? none : sets.least(pair.second)})] += share;
+  // Contacts that are each negligible may not be so together, and would then keep a part of a piece
+  // as a piece of its own.
+  for (bool has_joined = true; std::exchange(has_joined, false);)
+  {
+    for (const auto &[pair, share] : between)
+      if (const auto [a, b] = pair;
+          b != none && a != b && labels[a] == labels[b] && share > negligible)
+      {
+        sets.join(a, b);
+        has_joined = true;
+      }
+    if (has_joined)
+      for (const auto &[pair, share] : std::exchange(between, {}))
+        between[std::minmax({sets.least(pair.first),
+                             pair.second == none ? none : sets.least(pair.second)})] += share;
+  }
 
   std::vector<unsigned> kept;
   for (const auto &[pair, share] : between)

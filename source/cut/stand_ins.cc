@@ -300,6 +300,14 @@ bool StandIns::is_nearly_flat() const
   return true;
 }
 
+bool StandIns::is_one_blunt_sheet() const
+{
+  constexpr double most_departure =
+      0.25; // Of the slope. A parabola that turns in the box has more.
+  return leaf.sheets.size() == 1 && !is_exact &&
+         departure_from_plane(leaf.sheets[0]) < most_departure * norm(leaf.sheets[0].mean_slope());
+}
+
 void StandIns::flatten()
 {
   double share = 1;

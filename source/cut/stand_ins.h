@@ -20,6 +20,9 @@ struct StandIns
   /// Replaces the sheets by planes, which lie inside convex regions: a point contact stays open.
   void flatten();
   bool is_nearly_flat() const; ///< Whether that is within the allowed misfit.
+  /// Whether its only sheet is too near to a plane to meet itself. At a blunt kink between facets
+  /// or voxels the polynomial wavers, and is monotone in no box however small.
+  bool is_one_blunt_sheet() const;
 
   Leaf leaf;
   std::vector<double> noises;        ///< For each sheet, the values that count as 0.

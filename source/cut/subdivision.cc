@@ -218,7 +218,8 @@ private:
       result.only_sheet.reset();
     const Coordinates size = sides(found.leaf.box);
     if (const double half = *std::max_element(size.begin(), size.end()) / 2;
-        task.obstacle == Obstacle::closeness && half < result.partition.narrowest)
+        task.obstacle == Obstacle::closeness && half < result.partition.narrowest &&
+        !found.is_one_blunt_sheet())
     {
       result.partition.narrowest = half;
       result.partition.narrowest_point = centre(found.leaf.box);

@@ -8,6 +8,7 @@
 #include <kerf/results/files.h>
 
 #include "audit_grid.h"
+#include "base/quiet_log.h"
 #include "grid_cycles.h"
 #include "results/output_folder.h"
 
@@ -131,6 +132,7 @@ bool audit(const std::string &method, const std::vector<std::string> &overrides)
           check_features(problem, *plugin);
       });
   const OutputFolder folder(problem.output);
+  log::hide_warnings(); // The trials are coarse and awkward on purpose.
 
   std::vector<Finding> findings;
   const auto report = [&](const Finding &finding)
